@@ -1,0 +1,1 @@
+kinlay_layer(mesh)

@@ -1,0 +1,126 @@
+// Everything that defines a flow, in SI units. An empty Field means that the feature is off.
+#pragma once
+
+#include <array>
+#include <limits>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "kinlay/mesh/mesh.hpp"
+#include "kinlay/scheme/friction.hpp"
+#include "kinlay/solver/field.hpp"
+
+namespace kinlay::solver {
+
+inline constexpr int max_layers = 200;
+
+enum class BoundaryType { wall, discharge, level, open, state, rating_curve, normal_depth };
+
+/// Faces of the outline that no Boundary holds are walls. No face belongs to two.
+struct Boundary {
+  std::string name;
+  BoundaryType type = BoundaryType::wall;
+  std::vector<mesh::Face> faces;
+  /// discharge: the total inflow in m3/s (m2/s in a channel), a function of time alone.
+  /// level: the level. open: the still level outside; without it, the initial state lies outside.
+  Field value;
+  Field profile;  ///< discharge, optional: the velocity's shape over the layers, in any scale
+  Field depth;    ///< state. For discharge, optional: the depth of a supercritical inflow
+  Field u, v;     ///< state; layered
+  std::vector<std::array<double, 2>> rating;  ///< rating_curve: (level, outflow), increasing
+  double slope = 0;                           ///< normal_depth; needs a turbulent friction law
+  double until = std::numeric_limits<double>::infinity();  ///< the boundary is open afterwards
+  std::vector<Field> tracers;  ///< inflowing values, layered; if missing or empty, those inside
+};
+
+/// Water added (or drawn, if negative) evenly over the area of some cells.
+struct Source {
+  std::string name;
+  std::vector<mesh::Index> cells;
+  Field discharge;             ///< m3/s (m2/s in a channel), a function of time alone
+  std::vector<Field> tracers;  ///< functions of time alone; 0 if missing or empty
+};
+
+/// Faces whose discharge is reported, positive out of each face's cell.
+struct Section {
+  std::string name;
+  std::vector<mesh::Face> faces;
+};
+
+struct Tracer {
+  std::string name;
+  Field initial;                      ///< layered
+  double density_coefficient = 0;     ///< kg/m3 a unit
+  double vertical_diffusivity = 0;    ///< m2/s, beside the closure's
+  double horizontal_diffusivity = 0;  ///< m2/s
+  double schmidt = 1;                 ///< eddy viscosity over eddy diffusivity
+  double decay = 0;                   ///< 1/s
+  double settling = 0;                ///< m/s, downward
+  bool deposits = false;              ///< whether what settles leaves through the bed
+  double rain = 0;                    ///< its value in rain
+};
+
+/// Density from UNESCO's 1981 equation of state, beside any density_coefficient.
+struct Seawater {
+  int temperature = 0;  ///< the tracer in degrees Celsius
+  int salinity = 0;     ///< the tracer in practical salinity units
+};
+
+enum class Turbulence { constant, parabolic, mixing_length, k_epsilon };
+
+struct Physics {
+  double gravity = 9.81;
+  double density = 1000;
+  double vertical_viscosity = 0;  ///< kinematic; the closure's eddy viscosity adds to it
+  double horizontal_viscosity = 0;
+  double smagorinsky = 0;  ///< the constant; 0 is off
+  Turbulence turbulence = Turbulence::constant;
+  Field coriolis;  ///< the parameter f, 1/s
+  std::optional<Seawater> seawater;
+};
+
+/// All may vary in space and time.
+struct Forcing {
+  Field wind_stress_x, wind_stress_y;     ///< Pa
+  Field pressure;                         ///< Pa; only its differences act
+  Field rain, evaporation, infiltration;  ///< m/s, none negative
+};
+
+struct Numerics {
+  int order = 2;
+  std::optional<double> cfl;   ///< in (0, 1]; default_cfl(order) if unset
+  std::optional<double> step;  ///< fixed; a RunError once it is unstable
+  double theta = 1;            ///< in [1/2, 1]: the implicit weight of viscosity and friction
+  bool audit = false;
+  double arrival_depth = 0.01;  ///< the depth whose first excess is a cell's arrival time
+};
+
+constexpr double default_cfl(int order) { return order == 1 ? 0.45 : 0.9; }
+
+/// A point that the three-dimensional flow carries.
+struct Particle {
+  mesh::Point at;
+  double s = 0.5;      ///< height as a fraction of the depth
+  double release = 0;  ///< the time at which it starts to move
+};
+
+struct Problem {
+  mesh::Mesh mesh;
+  std::vector<double> fractions{1.0};  ///< of the depth, bed first
+  Field bed;                           ///< may vary in time; flat at 0 if empty
+  scheme::FrictionLaw friction = scheme::FrictionLaw::none;
+  std::array<Field, 2> friction_coefficients;  ///< as in scheme::friction_laws; 0 if empty
+  Field depth, level;  ///< the initial water: one of the two. A level under the bed is dry
+  Field u, v;          ///< initial; layered
+  Physics physics;
+  Forcing forcing;
+  Numerics numerics;
+  std::vector<Boundary> boundaries;
+  std::vector<Source> sources;
+  std::vector<Section> sections;
+  std::vector<Tracer> tracers;
+  std::vector<Particle> particles;
+};
+
+}  // namespace kinlay::solver
