@@ -1,0 +1,65 @@
+// The one reader of delimited text. series.hpp, points.hpp and shapes.hpp give tables a meaning.
+#pragma once
+
+#include <filesystem>
+#include <initializer_list>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace kinlay::io {
+
+struct Column {
+  std::string heading;      ///< as written, "Flow (ft3/s)"; empty if the table has no header
+  std::string name;         ///< "Flow"
+  std::string units;        ///< "ft3/s": from the heading, a row of units or an agency's comments
+  std::string description;  ///< from an agency's comments
+};
+
+/// Rows of cells under an optional header. Cheap to copy.
+class Table {
+ public:
+  /// `text` is decoded; `name` is what messages call it.
+  Table(std::string text, std::string name);
+
+  const std::string& name() const;
+  const std::vector<Column>& columns() const;
+  const std::vector<std::string>& preamble() const;  ///< titles and comments above the first row
+  bool has_header() const;
+  std::size_t rows() const;
+  std::size_t line(std::size_t row) const;  ///< in the file, from 1
+  bool follows_blank(std::size_t row) const;
+  std::string_view cell(std::size_t row, std::size_t column) const;
+
+  /// The first column that has one of the names, in any case.
+  std::optional<std::size_t> find(std::initializer_list<std::string_view> names) const;
+  /// The column with a name, heading or description, or a position from "1". Throws, listing them.
+  std::size_t column(std::string_view name) const;
+  /// Whether a column holds numbers rather than words or dates.
+  bool numeric(std::size_t column) const;
+  /// NaN for a gap: an empty cell, NaN, NA, #N/A and so on. Throws for other text, naming the line.
+  std::vector<double> numbers(std::size_t column) const;
+
+  /// Throws InputError, naming the file and the row's line.
+  [[noreturn]] void fail(std::size_t row, std::string_view problem) const;
+
+ private:
+  struct Data;
+  std::shared_ptr<const Data> data_;
+};
+
+Table read_table(const std::filesystem::path& file);
+
+/// Which column holds the values, and how to convert them.
+struct ValueOptions {
+  std::string column;  ///< as for Table::column; needed only if several could be meant
+  std::string units;   ///< of the values in the file, over what the file says
+  std::string to;      ///< the units wanted, as "m3/s"; if empty, those of the file
+};
+
+/// The numbers of a column in the units wanted.
+std::vector<double> converted(const Table& table, std::size_t column, const ValueOptions& options);
+
+}  // namespace kinlay::io

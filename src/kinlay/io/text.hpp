@@ -1,0 +1,42 @@
+// Text as people save it. Every reader in this folder throws InputError, naming the file.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "kinlay/io/limits.hpp"
+
+namespace kinlay::io {
+
+/// The size of a file. Throws if it is missing, unreadable or a folder.
+std::int64_t readable_size(const std::filesystem::path& file);
+
+/// A whole file, unchanged.
+std::string read_bytes(const std::filesystem::path& file, std::int64_t limit = limits::file_bytes);
+
+/// Up to `count` bytes from the start of a file.
+std::string read_head(const std::filesystem::path& file, std::size_t count);
+
+/// Valid UTF-8 with no byte-order mark and "\n" line ends, from UTF-8, UTF-16 or UTF-32 (marked or
+/// not) or else Windows-1252, with any line end.
+std::string decode(std::string bytes);
+
+/// decode(read_bytes(file, limit)). Throws for a file that is not text.
+std::string read_text(const std::filesystem::path& file, std::int64_t limit = limits::file_bytes);
+
+std::string_view trim(std::string_view text);  ///< of white space, no-break spaces too
+std::string lower(std::string_view text);      ///< ASCII letters only
+std::vector<std::string_view> split_words(std::string_view text);
+std::string join(const std::vector<std::string>& parts, std::string_view separator = ", ");
+
+/// In quotes for a message: shortened, with control characters replaced.
+std::string excerpt(std::string_view text);
+
+/// The finite number that is the whole of `text`. Takes a leading + and Fortran's 1D3.
+std::optional<double> to_number(std::string_view text);
+
+}  // namespace kinlay::io

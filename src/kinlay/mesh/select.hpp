@@ -1,0 +1,44 @@
+// Choosing cells and faces by what users draw.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "kinlay/mesh/box.hpp"
+
+namespace kinlay::mesh {
+
+/// A polygon, whose rings may be open or closed. A ring within another is a hole.
+class Region {
+ public:
+  explicit Region(std::vector<std::vector<Point>> rings);
+
+  const std::vector<std::vector<Point>>& rings() const { return rings_; }
+  const Box& box() const { return box_; }
+  /// A point on an edge that two regions share belongs to exactly one of them.
+  bool holds(Point point) const;
+
+ private:
+  std::vector<std::vector<Point>> rings_;
+  Box box_;
+};
+
+bool any_holds(std::span<const Region> regions, Point point);
+
+/// The inside cells whose centres lie in any of the regions, in order.
+std::vector<Index> cells_in(const Mesh& mesh, std::span<const Region> regions);
+
+/// The inside cells whose centres lie in a disc, with the cell that holds its centre, in order.
+std::vector<Index> cells_in_disc(const Mesh& mesh, Point centre, double radius);
+
+/// The faces of the outline along a polyline: those whose middles lie beside it, within their own
+/// length of it, and that do not stand square to it.
+std::vector<Face> outline_along(const Mesh& mesh, std::span<const Point> line);
+
+/// The unbroken chain of faces that stands for a polyline: those that part the centres on its left
+/// from those on its right. Each is given from the cell on the left, so discharge out of them is
+/// positive from left to right, looking along the line. Faces of the outline are left out.
+/// In a channel the line is one point, and gives the nearest face between cells, positive along x.
+std::vector<Face> faces_across(const Mesh& mesh, std::span<const Point> line);
+
+}  // namespace kinlay::mesh
