@@ -31,8 +31,8 @@ std::vector<Index> cells_in(const Mesh& mesh, std::span<const Region> regions);
 /// The inside cells whose centres lie in a disc, with the cell that holds its centre, in order.
 std::vector<Index> cells_in_disc(const Mesh& mesh, Point centre, double radius);
 
-/// The faces of the outline along a polyline: those whose middles lie beside it, within their own
-/// length of it, and that do not stand square to it.
+/// The faces of the outline along a polyline: those whose middles lie beside it, less than a cell
+/// from it, and that run its way (on a grid, whose outline is a staircase: are not square to it).
 std::vector<Face> outline_along(const Mesh& mesh, std::span<const Point> line);
 
 /// The unbroken chain of faces that stands for a polyline: those that part the centres on its left

@@ -1,0 +1,126 @@
+#include "kinlay/mesh/select.hpp"
+
+#include "kinlay/mesh/box_tree.hpp"
+#include "kinlay/mesh/plane.hpp"
+
+namespace kinlay::mesh {
+namespace {
+
+template <class Test>
+std::vector<Index> cells_where(const Mesh& mesh, Test test) {
+  std::vector<Index> cells;
+  for (Index cell = 0; cell < mesh.cells(); ++cell) {
+    if (mesh.inside(cell) && test(cell)) cells.push_back(cell);
+  }
+  return cells;
+}
+
+bool runs_along(const Mesh& mesh, Face face, std::span<const Point> line) {
+  const Side side = mesh.side(face);
+  const Point middle = mesh.middle(face);
+  const double thickness =
+      (mesh.sides(face.cell) == 3 ? 2 : 1) * mesh.area(face.cell) / side.length;
+  const double reach = 0.99 * std::min(side.length, thickness);  // short of the cell's far side
+  const double steepest = mesh.grid() ? 0.99 : std::sqrt(0.5);   // sines of 82 and 45 degrees
+  for (std::size_t k = 1; k < line.size(); ++k) {
+    const Point a = line[k - 1], b = line[k];
+    const double fraction = fraction_along(a, b, middle);
+    if ((k == 1 && fraction < 0) || (k + 1 == line.size() && fraction > 1)) continue;
+    if (distance_to_segment(a, b, middle) < reach &&
+        std::abs(dot(side.normal, b - a)) < steepest * norm(b - a)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+/// Whether `point` is left of the line from a to b. Ties are broken as if the point were moved by
+/// `nudge` times (e, e^2) for a tiny e, so that a line through centres leaves no gap.
+bool left_of(Point a, Point b, Point point, double nudge) {
+  const Point along = b - a;
+  if (const double turn = cross(along, point - a); turn != 0) return turn > 0;
+  return nudge * (along.y != 0 ? -along.y : along.x) > 0;
+}
+
+/// How often the way between two centres crosses the line from its left, less how often back.
+int crossings(Point from, Point to, std::span<const Point> line) {
+  int count = 0;
+  for (std::size_t k = 1; k < line.size(); ++k) {
+    const Point a = line[k - 1], b = line[k];
+    if (left_of(from, to, a, 1) == left_of(from, to, b, 1)) continue;
+    count += int(left_of(a, b, from, -1)) - int(left_of(a, b, to, -1));
+  }
+  return count;
+}
+
+std::vector<Face> channel_face_near(const Mesh& mesh, Point point) {
+  const auto cell = mesh.locate(point);
+  if (!cell || mesh.cells() < 2) return {};
+  const Index left = point.x < mesh.centre(*cell).x ? *cell - 1 : *cell;
+  return {{std::clamp(left, 0, mesh.cells() - 2), 1}};
+}
+
+}  // namespace
+
+Region::Region(std::vector<std::vector<Point>> rings) : rings_(std::move(rings)) {
+  for (const auto& ring : rings_) {
+    for (const Point point : ring) box_.add(point);
+  }
+}
+
+bool Region::holds(Point point) const {
+  if (!box_.holds(point)) return false;
+  return std::ranges::count_if(rings_, [&](auto& ring) { return encloses(ring, point); }) % 2 == 1;
+}
+
+bool any_holds(std::span<const Region> regions, Point point) {
+  return std::ranges::any_of(regions, [&](const Region& region) { return region.holds(point); });
+}
+
+std::vector<Index> cells_in(const Mesh& mesh, std::span<const Region> regions) {
+  const BoxTree tree(Index(regions.size()), [&](Index k) { return regions[k].box(); });
+  Point centre;
+  bool held = false;
+  const std::function<void(Index)> test = [&](Index k) { held = held || regions[k].holds(centre); };
+  return cells_where(mesh, [&](Index cell) {
+    centre = mesh.centre(cell);
+    held = false;
+    tree.search({centre, centre}, test);
+    return held;
+  });
+}
+
+std::vector<Index> cells_in_disc(const Mesh& mesh, Point centre, double radius) {
+  const Index holder = mesh.locate(centre).value_or(none);
+  return cells_where(mesh, [&](Index cell) {
+    return cell == holder || norm(mesh.centre(cell) - centre) <= radius;
+  });
+}
+
+std::vector<Face> outline_along(const Mesh& mesh, std::span<const Point> line) {
+  std::vector<Face> faces = mesh.outline();
+  std::erase_if(faces, [&](Face face) { return !runs_along(mesh, face, line); });
+  return faces;
+}
+
+std::vector<Face> faces_across(const Mesh& mesh, std::span<const Point> line) {
+  if (line.empty()) return {};
+  if (mesh.channel()) return channel_face_near(mesh, line[0]);
+  std::vector<Face> faces;
+  for (Index cell = 0; cell < mesh.cells(); ++cell) {
+    if (!mesh.inside(cell)) continue;
+    const Point centre = mesh.centre(cell);
+    for (int k = 0; k < mesh.sides(cell); ++k) {
+      const Index other = mesh.neighbour({cell, k});
+      const bool wraps = mesh.grid() && (other > cell) != (k % 2 == 1);
+      if (other == none || wraps) continue;
+      // Both cells test the way in the same direction, so that they round alike.
+      const int count = cell < other ? crossings(centre, mesh.centre(other), line)
+                                     : -crossings(mesh.centre(other), centre, line);
+      if (count > 0) faces.push_back({cell, k});
+    }
+  }
+  return faces;
+}
+
+}  // namespace kinlay::mesh
