@@ -1,0 +1,35 @@
+// The variables of a case, under their names in results.nc.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "kinlay/case/case.hpp"
+#include "kinlay/solver/solver.hpp"
+
+namespace kinlay {
+
+struct VariableInfo {
+  std::string name;
+  std::string units;
+  std::string long_name;
+  solver::Variable variable;  ///< with layer 0
+  bool layered = false;
+  bool in_frames = true;  ///< false for the maps, which have no time axis
+  bool settable = false;
+
+  solver::Variable at(int layer) const { return {variable.quantity, layer, variable.tracer}; }
+};
+
+/// Every variable that the case has. Throws InputError if a tracer takes another's name.
+std::vector<VariableInfo> variables_of(const Case& description);
+
+/// Those that output.variables leaves in results.nc. Throws InputError for an unknown name.
+std::vector<VariableInfo> stored_variables(const Case& description);
+
+/// Throws InputError, listing the names, if there is none of that name.
+const VariableInfo& find_variable(const std::vector<VariableInfo>& variables,
+                                  std::string_view name);
+
+}  // namespace kinlay
