@@ -19,7 +19,7 @@ struct Crs {
   explicit operator bool() const { return !wkt.empty(); }
 };
 
-/// From "EPSG:32756", WKT or a PROJ string. Throws InputError.
+/// From "EPSG:32756", WKT, a PROJ string, or "local" for metres on no map. Throws InputError.
 Crs find_crs(const std::string& definition);
 
 /// The CRS in the .prj file beside `file`, if there is one.
@@ -33,6 +33,11 @@ void project(std::span<mesh::Point> points, const Crs& from, const Crs& to);
 /// The guess for a file that names no CRS: the box fits the globe and lies far from the origin for
 /// its size, as no flume's does.
 bool looks_like_degrees(const mesh::Box& box);
+
+/// The same meridian, within 180 degrees of `other`.
+inline double longitude_near(double longitude, double other) {
+  return longitude - 360 * std::round((longitude - other) / 360);
+}
 
 /// The UTM zone that holds a longitude and latitude, as "EPSG:32756", for advice.
 std::string utm_zone(mesh::Point degrees);

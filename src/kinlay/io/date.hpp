@@ -14,6 +14,7 @@ namespace kinlay::io {
 struct Date {
   double clock = 0;           ///< what the clock read, in seconds since it read 1970-01-01 00:00
   std::optional<int> offset;  ///< seconds ahead of UTC, if the text says
+  bool short_year = false;    ///< written with two digits, and taken to lie in 1969 .. 2068
 
   /// The instant, taking a date with no zone for UTC.
   double instant() const { return clock - offset.value_or(0); }
@@ -28,6 +29,9 @@ std::optional<Date> parse_date(std::string_view text, DateOrder order = DateOrde
 
 /// Reads a date in a format of strptime, such as "%d/%m/%Y %H:%M".
 std::optional<Date> parse_date(std::string_view text, const std::string& format);
+
+/// The seconds in "6:30", "06:30:15.5", "6:30 pm" or "36:00".
+std::optional<double> parse_clock(std::string_view text);
 
 /// The clock reading at the start of a day of the Gregorian calendar.
 std::int64_t midnight(int year, int month, int day);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 
 namespace kinlay::io {
 
@@ -14,5 +15,8 @@ enum class FileKind {
 };
 
 FileKind file_kind(const std::filesystem::path& file);
+
+/// Enough of the start of a file to tell its format.
+std::string read_signature(const std::filesystem::path& file);
 
 }  // namespace kinlay::io

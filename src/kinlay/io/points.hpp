@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "kinlay/io/table.hpp"
-#include "kinlay/mesh/mesh.hpp"
+#include "kinlay/mesh/box.hpp"
 
 namespace kinlay::io {
 
@@ -22,23 +22,28 @@ std::array<std::size_t, 2> point_columns(const Table& table);
 /// One for each row; in metres if the header gives another length.
 std::vector<mesh::Point> read_points(const Table& table);
 
+/// Whether a table's points, which lie in `box`, are longitudes and latitudes: by the header or,
+/// if it gives no units, by looks_like_degrees.
+bool in_degrees(const Table& table, const mesh::Box& box);
+
 struct PointCloud {
   std::vector<mesh::Point> points;  ///< without the rows that have no value
   std::vector<double> values;
-  bool degrees = false;  ///< by the header or by looks_like_degrees
+  bool degrees = false;
   std::vector<std::string> notes;
 };
 
 /// The values are by default the column named z or as an elevation, or the only other one.
 PointCloud read_point_cloud(const Table& table, const ValueOptions& options = {});
 
-/// Interpolates scattered values: continuous, exact at the points and never beyond the range of
-/// the neighbours; bilinear if the points make a full rectangular lattice. Cheap to copy.
+/// Interpolates scattered values: linearly on their Delaunay triangles, or bilinearly if the points
+/// make a full rectangular lattice. Cheap to copy.
 class Scatter {
  public:
+  /// Throws InputError, which names no file, if the points lie on one line.
   Scatter(std::vector<mesh::Point> points, std::vector<double> values);
 
-  /// NaN outside the cloud, by more than the spacing of its points there.
+  /// NaN outside the cloud, by more than the mean spacing of its points.
   double at(mesh::Point point) const;
 
  private:

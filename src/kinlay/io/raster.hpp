@@ -30,6 +30,13 @@ struct Raster {
 /// `variable` is a band's number or description, or a variable of a NetCDF file.
 Raster read_raster(const std::filesystem::path& file, const std::string& variable = {});
 
+/// A raster with no data. Throws InputError, naming `what`, past the limit on cells or on memory.
+Raster blank_raster(mesh::Point origin, mesh::Point cell_size, double nx, double ny,
+                    const std::string& what);
+
+/// Whether decoded text starts as an ESRI ASCII grid does.
+bool is_ascii_grid(std::string_view text);
+
 /// An ESRI ASCII grid, from decoded text.
 Raster parse_ascii_grid(std::string_view text, const std::string& name);
 

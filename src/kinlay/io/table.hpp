@@ -32,6 +32,7 @@ class Table {
   std::size_t line(std::size_t row) const;  ///< in the file, from 1
   bool follows_blank(std::size_t row) const;
   std::string_view cell(std::size_t row, std::size_t column) const;
+  std::string label(std::size_t column) const;  ///< for messages: column "Flow", or column 2
 
   /// The first column that has one of the names, in any case.
   std::optional<std::size_t> find(std::initializer_list<std::string_view> names) const;
@@ -61,5 +62,17 @@ struct ValueOptions {
 
 /// The numbers of a column in the units wanted.
 std::vector<double> converted(const Table& table, std::size_t column, const ValueOptions& options);
+
+/// The column that options.column names or else, of those not `taken`, the one that its units or
+/// its name mark as the quantity wanted. Throws if that leaves several, unless there is no header.
+std::size_t value_column(const Table& table, const ValueOptions& options,
+                         const std::vector<std::size_t>& taken);
+
+/// Table::numbers, with codes such as -9999 as gaps too.
+std::vector<double> numbers_or_gaps(const Table& table, std::size_t column);
+
+/// The same in the units wanted, with notes on the gaps and the units.
+std::vector<double> measurements(const Table& table, std::size_t column,
+                                 const ValueOptions& options, std::vector<std::string>& notes);
 
 }  // namespace kinlay::io

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <initializer_list>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -25,6 +26,9 @@ std::string read_head(const std::filesystem::path& file, std::size_t count);
 /// not) or else Windows-1252, with any line end.
 std::string decode(std::string bytes);
 
+/// Whether decoded text holds control characters, as binary files do.
+bool is_binary(std::string_view text);
+
 /// decode(read_bytes(file, limit)). Throws for a file that is not text.
 std::string read_text(const std::filesystem::path& file, std::int64_t limit = limits::file_bytes);
 
@@ -32,6 +36,14 @@ std::string_view trim(std::string_view text);  ///< of white space, no-break spa
 std::string lower(std::string_view text);      ///< ASCII letters only
 std::vector<std::string_view> split_words(std::string_view text);
 std::string join(const std::vector<std::string>& parts, std::string_view separator = ", ");
+
+bool is_one_of(std::string_view text, std::initializer_list<std::string_view> options);
+inline bool contains(std::string_view text, std::string_view part) {
+  return text.find(part) != std::string_view::npos;
+}
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+inline bool is_letter(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
+inline bool is_blank(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
 /// In quotes for a message: shortened, with control characters replaced.
 std::string excerpt(std::string_view text);

@@ -10,6 +10,9 @@
 
 namespace kinlay::mesh {
 
+/// No coordinate is larger: beyond it lie fill values, not places.
+inline constexpr double farthest = 1e12;
+
 /// Empty until a point is added.
 struct Box {
   static constexpr double far = std::numeric_limits<double>::infinity();

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "kinlay/error.hpp"
+#include "kinlay/mesh/box.hpp"
 #include "kinlay/mesh/plane.hpp"
 
 namespace kinlay::mesh {
@@ -26,7 +27,6 @@ void check_indices(const Polygons& polygons) {
     throw InputError("the mesh's `first` must rise from 0 to the number of corners");
   }
   for (std::size_t node = 0; node < polygons.nodes.size(); ++node) {
-    constexpr double farthest = 1e12;  // metres; beyond it lie fill values, not places
     if (const Point p = polygons.nodes[node]; !(std::abs(p.x) + std::abs(p.y) < farthest)) {
       throw InputError(fmt::format("node {} (counted from 1) has no usable position: ({}, {})",
                                    node + 1, p.x, p.y));

@@ -73,6 +73,12 @@ bool Region::holds(Point point) const {
   return std::ranges::count_if(rings_, [&](auto& ring) { return encloses(ring, point); }) % 2 == 1;
 }
 
+Box bounds(std::span<const Region> regions) {
+  Box box;
+  for (const Region& region : regions) box.add(region.box());
+  return box;
+}
+
 bool any_holds(std::span<const Region> regions, Point point) {
   return std::ranges::any_of(regions, [&](const Region& region) { return region.holds(point); });
 }

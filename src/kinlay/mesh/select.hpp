@@ -23,6 +23,7 @@ class Region {
   Box box_;
 };
 
+Box bounds(std::span<const Region> regions);
 bool any_holds(std::span<const Region> regions, Point point);
 
 /// The inside cells whose centres lie in any of the regions, in order.

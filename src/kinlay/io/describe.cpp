@@ -1,0 +1,255 @@
+#include "kinlay/io/describe.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "kinlay/io/date.hpp"
+#include "kinlay/io/file_kind.hpp"
+#include "kinlay/io/gridded.hpp"
+#include "kinlay/io/mesh_file.hpp"
+#include "kinlay/io/points.hpp"
+#include "kinlay/io/raster.hpp"
+#include "kinlay/io/series.hpp"
+#include "kinlay/io/shapes.hpp"
+#include "kinlay/io/text.hpp"
+
+namespace kinlay::io {
+namespace {
+
+using Facts = nlohmann::ordered_json;
+
+/// Out of line, so that the JSON library's templates are compiled once and not at every fact.
+[[gnu::noinline]] void put(Facts& facts, const std::string& key, Facts value) {
+  facts[key] = std::move(value);
+}
+
+void put_text(Facts& facts, const std::string& key, const std::string& text) {
+  if (!text.empty()) put(facts, key, text);
+}
+
+void put_extent(Facts& facts, const mesh::Box& box) {
+  put(facts, "x", std::vector{box.low.x, box.high.x});
+  put(facts, "y", std::vector{box.low.y, box.high.y});
+}
+
+void put_place(Facts& facts, const mesh::Box& box, const Crs& crs, bool degrees) {
+  put_extent(facts, box);
+  put(facts, "degrees", degrees);
+  put_text(facts, "crs", crs.name);
+  if (crs.epsg != 0) put(facts, "epsg", crs.epsg);
+  if (degrees) put(facts, "suggested_crs", utm_zone(box.middle()));
+}
+
+void put_period(Facts& facts, const std::vector<double>& times, bool dated) {
+  if (times.empty()) return;
+  const auto [first, last] = std::ranges::minmax(times);
+  put(facts, "start", dated ? Facts(format_date(first)) : Facts(first));
+  put(facts, "end", dated ? Facts(format_date(last)) : Facts(last));
+}
+
+Facts statistics(const std::vector<double>& values, const std::string& units,
+                 Facts facts = Facts::object()) {
+  double low = HUGE_VAL, high = -HUGE_VAL, sum = 0;
+  std::size_t count = 0;
+  for (const double value : values) {
+    if (std::isnan(value)) continue;
+    low = std::min(low, value);
+    high = std::max(high, value);
+    sum += value;
+    ++count;
+  }
+  put_text(facts, "units", units);
+  if (count > 0) {
+    put(facts, "min", low);
+    put(facts, "max", high);
+    put(facts, "mean", sum / double(count));
+  }
+  put(facts, "missing", values.size() - count);
+  return facts;
+}
+
+Facts variable_facts(const MeshVariable& variable, Facts facts = Facts::object()) {
+  put(facts, "on", variable.location == Location::node ? "nodes" : "cells");
+  return statistics(variable.values, variable.units, std::move(facts));
+}
+
+void put_boundaries(Facts& facts, const mesh::Mesh& mesh) {
+  std::vector<std::string> names, interior;
+  Facts details = Facts::object();
+  const auto boundaries = mesh.boundaries();
+  for (const auto& [name, faces] : boundaries) {
+    mesh::Box box;
+    double length = 0;
+    for (const mesh::Face face : faces) {
+      box.add(mesh.middle(face));
+      length += mesh.side(face).length;
+    }
+    names.push_back(name);
+    put(details[name], "faces", faces.size());
+    put(details[name], "length", length);
+    put_extent(details[name], box);
+  }
+  for (const auto& named : mesh.polygons()->named_edges) {
+    if (!boundaries.contains(named.first)) interior.push_back(named.first);
+  }
+  put(facts, "boundaries", names);
+  put(facts, "boundary_details", std::move(details));
+  if (!interior.empty()) put(facts, "interior_lines", interior);
+}
+
+void put_mesh(Facts& facts, const std::filesystem::path& path) {
+  MeshFile file = read_mesh(path);
+  const mesh::Mesh mesh = make_mesh(std::move(file.polygons), file.name);
+  double area = 0;
+  std::size_t by_sides[3] = {};
+  for (mesh::Index cell = 0; cell < mesh.cells(); ++cell) {
+    area += mesh.area(cell);
+    ++by_sides[std::min(mesh.sides(cell) - 3, 2)];
+  }
+  put(facts, "kind", "mesh");
+  put(facts, "format", file.format);
+  put(facts, "nodes", mesh.polygons()->nodes.size());
+  put(facts, "cells", mesh.cells());
+  put(facts, "triangles", by_sides[0]);
+  put(facts, "quadrilaterals", by_sides[1]);
+  put(facts, "other_polygons", by_sides[2]);
+  put(facts, "area", area);
+  put_place(facts, mesh::bounds(mesh), file.crs, file.degrees);
+  put_boundaries(facts, mesh);
+  put(facts, "bed", file.bed ? variable_facts(*file.bed, {{"from", file.bed->name}}) : Facts());
+  put(facts, "frames", file.times.size());
+  put_period(facts, file.times, false);
+  put(facts, "variables", Facts::object());
+  for (const MeshVariable& variable : file.variables)
+    put(facts["variables"], variable.name, variable_facts(variable));
+  put(facts, "notes", file.notes);
+}
+
+void put_raster(Facts& facts, const Raster& raster) {
+  const mesh::Grid& grid = raster.grid;
+  const Facts values = statistics(raster.values, raster.units);
+  const auto cells = raster.values.size() - values["missing"].get<std::size_t>();
+  put(facts, "kind", "raster");
+  put(facts, "format", raster.format);
+  put(facts, "columns", grid.nx);
+  put(facts, "rows", grid.ny);
+  put(facts, "cells", cells);
+  put(facts, "dx", grid.dx);
+  put(facts, "dy", grid.dy);
+  put(facts, "area", double(cells) * grid.dx * grid.dy);
+  put_place(facts, mesh::bounds(grid), raster.crs, raster.degrees);
+  put(facts, "values", values);
+}
+
+void put_gridded(Facts& facts, const std::filesystem::path& path) {
+  std::vector<std::string> names = gridded_variables(path);
+  if (names.empty()) names.emplace_back();  // for Gridded to say why there is none
+  put(facts, "kind", "gridded");
+  put(facts, "format", "NetCDF");
+  for (const std::string& name : names) {
+    const Gridded field(path, name);
+    if (name == names[0]) put_place(facts, field.extent(), field.crs(), field.degrees());
+    Facts& about = facts["variables"][name];
+    put_text(about, "units", field.units());
+    put(about, "frames", field.times().size());
+    put_period(about, field.times(), field.dated());
+  }
+}
+
+void put_table(Facts& facts, const Table& table) {
+  const bool series = has_times(table), points = has_points(table);
+  put(facts, "kind", series && !points ? "series" : points ? "points" : "table");
+  put(facts, "rows", table.rows());
+  std::vector<std::size_t> taken;
+  if (points) {
+    const mesh::Box box = mesh::bounds(read_points(table));
+    put_place(facts, box, {}, in_degrees(table, box));
+  } else if (series) {
+    const Times times = read_times(table);
+    put_period(facts, times.seconds, times.dated);
+    if (times.dated) put(facts, "time_zone", times.zoned ? "UTC" : "not stated");
+    taken = times.columns;
+  }
+  put(facts, "columns", Facts::object());
+  for (std::size_t k = 0; k < table.columns().size(); ++k) {
+    const Column& column = table.columns()[k];
+    if (std::ranges::count(taken, k) > 0 || !table.numeric(k)) continue;
+    Facts about = Facts::object();
+    put_text(about, "description", column.description);
+    const std::string name = column.name.empty() || facts["columns"].contains(column.name)
+                                 ? std::to_string(k + 1)
+                                 : column.name;
+    put(facts["columns"], name,
+        statistics(numbers_or_gaps(table, k), column.units, std::move(about)));
+  }
+}
+
+void put_shapes(Facts& facts, const Shapes& shapes) {
+  put(facts, "kind", "polygons");
+  put(facts, "polygons", shapes.regions.size());
+  put_place(facts, mesh::bounds(shapes.regions), shapes.crs, shapes.degrees);
+}
+
+Facts facts_about(const std::filesystem::path& file) {
+  Facts facts;
+  put(facts, "file", file.string());
+  switch (file_kind(file)) {
+    case FileKind::mesh:
+      put_mesh(facts, file);
+      break;
+    case FileKind::raster:
+      put_raster(facts, read_raster(file));
+      break;
+    case FileKind::gridded:
+      put_gridded(facts, file);
+      break;
+    case FileKind::table:
+      put_table(facts, read_table(file));
+      break;
+    case FileKind::shapes:
+      put_shapes(facts, read_shapes(file));
+      break;
+  }
+  return facts;
+}
+
+std::string on_one_line(const Facts& value) {
+  if (value.is_string()) return value.get<std::string>();
+  if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
+  if (value.is_number()) return fmt::format("{:.10g}", value.get<double>());
+  std::vector<std::string> parts;
+  for (auto item = value.begin(); item != value.end(); ++item) {
+    parts.push_back((value.is_object() ? item.key() + " " : "") + on_one_line(*item));
+  }
+  if (parts.empty()) return "none";
+  return join(parts, value.is_array() && value[0].is_number() ? " to " : ", ");
+}
+
+}  // namespace
+
+std::string describe(const std::filesystem::path& file) {
+  const Facts facts = facts_about(file);
+  std::string text;
+  for (auto fact = facts.begin(); fact != facts.end(); ++fact) {
+    std::string key = fact.key();
+    std::ranges::replace(key, '_', ' ');
+    if (fact->empty() && !is_one_of(key, {"boundaries", "bed"})) continue;
+    const bool listed = key == "notes" || (fact->is_object() && fact->front().is_object());
+    text += listed ? key + "\n" : fmt::format("{:<16}{}\n", key, on_one_line(*fact));
+    for (auto item = fact->begin(); listed && item != fact->end(); ++item) {
+      text += fact->is_object() ? fmt::format("  {:<13} {}\n", item.key(), on_one_line(*item))
+                                : fmt::format("  {}\n", on_one_line(*item));
+    }
+  }
+  // A name from a file must not send commands to the terminal.
+  std::ranges::replace_if(
+      text, [](unsigned char c) { return c < ' ' && c != '\n'; }, ' ');
+  return text;
+}
+
+std::string describe_json(const std::filesystem::path& file) {
+  return facts_about(file).dump(2, ' ', false, Facts::error_handler_t::replace) + "\n";
+}
+
+}  // namespace kinlay::io

@@ -1,0 +1,116 @@
+// Telling a text's encoding, and converting it to UTF-8.
+#include <iconv.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+
+#include "kinlay/error.hpp"
+#include "kinlay/io/text.hpp"
+
+namespace kinlay::io {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::string_view byte_order_mark = "\ufeff";
+
+struct Encoding {
+  const char* name;
+  std::size_t unit;  ///< bytes
+  std::string_view mark;
+  std::size_t low_byte;  ///< the place in a unit of an ASCII character
+};
+
+constexpr Encoding wide_encodings[] = {{"UTF-32LE", 4, "\xff\xfe\0\0"sv, 0},
+                                       {"UTF-32BE", 4, "\0\0\xfe\xff"sv, 3},
+                                       {"UTF-16LE", 2, "\xff\xfe"sv, 0},
+                                       {"UTF-16BE", 2, "\xfe\xff"sv, 1}};
+
+/// By its mark or, without one, because most units at the start are ASCII.
+bool is_in(const Encoding& encoding, std::string_view bytes) {
+  if (bytes.starts_with(encoding.mark)) return true;
+  const std::size_t units = std::min<std::size_t>(bytes.size() / encoding.unit, 256);
+  std::size_t ascii = 0;
+  for (std::size_t i = 0; i < units; ++i) {
+    const auto unit = bytes.substr(i * encoding.unit, encoding.unit);
+    const char c = unit[encoding.low_byte];
+    ascii += std::size_t(std::ranges::count(unit, '\0')) == encoding.unit - 1 &&
+             (is_blank(c) || (c >= ' ' && c <= '~'));
+  }
+  return 4 * ascii > 3 * units;
+}
+
+/// What cannot be converted becomes U+FFFD.
+std::string to_utf8(std::string bytes, const char* encoding, std::size_t unit) {
+  const iconv_t converter = iconv_open("UTF-8", encoding);
+  if (converter == iconv_t(-1)) {
+    throw InputError(std::string("this system cannot decode ") + encoding + ". Save as UTF-8");
+  }
+  std::string text;
+  std::array<char, 4096> buffer;
+  char* in = bytes.data();
+  for (std::size_t left = bytes.size(); left >= unit;) {
+    char* out = buffer.data();
+    std::size_t room = buffer.size();
+    const bool stuck =
+        iconv(converter, &in, &left, &out, &room) == std::size_t(-1) && errno != E2BIG;
+    text.append(buffer.data(), out);
+    if (stuck) {
+      text += "\ufffd";
+      in += unit;
+      left -= unit;
+    }
+  }
+  iconv_close(converter);
+  return text;
+}
+
+bool is_utf8(std::string_view text) {
+  for (std::size_t i = 0; i < text.size();) {
+    const unsigned char lead = text[i++];
+    if (lead < 0x80) continue;
+    if (lead < 0xc2 || lead > 0xf4) return false;
+    const int more = lead < 0xe0 ? 1 : lead < 0xf0 ? 2 : 3;
+    char32_t code = lead & (0x3f >> more);
+    for (int k = 0; k < more; ++k) {
+      if (i == text.size() || (text[i] & 0xc0) != 0x80) return false;
+      code = code << 6 | (text[i++] & 0x3f);
+    }
+    constexpr char32_t least[] = {0, 0x80, 0x800, 0x10000};
+    if (code < least[more] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000)) return false;
+  }
+  return true;
+}
+
+void unify_line_ends(std::string& text) {
+  std::size_t kept = text.find('\r');
+  if (kept == std::string::npos) return;
+  for (std::size_t i = kept; i < text.size(); ++i) {
+    if (text[i] == '\r' && text[i + 1] == '\n') continue;
+    text[kept++] = text[i] == '\r' ? '\n' : text[i];
+  }
+  text.resize(kept);
+}
+
+}  // namespace
+
+std::string decode(std::string bytes) {
+  const auto wide = std::ranges::find_if(wide_encodings, [&](auto& e) { return is_in(e, bytes); });
+  if (wide != std::end(wide_encodings)) bytes = to_utf8(std::move(bytes), wide->name, wide->unit);
+  std::size_t start = 0;
+  while (std::string_view(bytes).substr(start).starts_with(byte_order_mark)) {
+    start += byte_order_mark.size();
+  }
+  bytes.erase(0, start);
+  if (!is_utf8(bytes)) bytes = to_utf8(std::move(bytes), "WINDOWS-1252", 1);
+  if (bytes.ends_with('\x1a')) bytes.pop_back();  // the end-of-file mark of DOS
+  unify_line_ends(bytes);
+  return bytes;
+}
+
+bool is_binary(std::string_view text) {
+  return std::ranges::any_of(text.substr(0, 4096), [](unsigned char c) { return c < '\b'; });
+}
+
+}  // namespace kinlay::io

@@ -1,0 +1,117 @@
+#include "kinlay/io/series.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "kinlay/error.hpp"
+#include "kinlay/io/date.hpp"
+#include "kinlay/io/text.hpp"
+
+namespace kinlay::io {
+namespace {
+
+/// The rows that have values, in increasing order. The table may run wholly the other way.
+Curve make_curve(const Table& table, const std::vector<double>& positions, std::size_t column,
+                 const ValueOptions& options, std::string_view what, std::string_view advice) {
+  const Column& about = table.columns()[column];
+  Curve curve{.name = about.description.empty() ? about.name : about.description};
+  const std::vector<double> values = measurements(table, column, options, curve.notes);
+  const bool reversed =
+      std::is_sorted(positions.rbegin(), positions.rend()) && positions.front() > positions.back();
+  curve.positions.reserve(values.size());
+  curve.values.reserve(values.size());
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const std::size_t row = reversed ? values.size() - 1 - k : k;
+    if (std::isnan(values[row])) continue;
+    const std::size_t count = curve.positions.size();
+    if (count > 0 && positions[row] < curve.positions.back()) {
+      table.fail(row, fmt::format("the {} goes back. Sort the rows{}", what, advice));
+    }
+    if (count > 1 && positions[row] == curve.positions[count - 2]) {
+      table.fail(row, fmt::format("a third row has the same {}. Two make a step; remove the others",
+                                  what));
+    }
+    curve.positions.push_back(positions[row]);
+    curve.values.push_back(values[row]);
+  }
+  return curve;
+}
+
+/// A record kept at a regular step, with rows left out, has gaps that no cell shows.
+void note_missing_rows(const Table& table, const std::vector<double>& times, Series& series) {
+  if (!series.dated || times.size() < 5) return;
+  std::vector<double> steps(times.size() - 1);
+  for (std::size_t k = 0; k < steps.size(); ++k) steps[k] = std::abs(times[k + 1] - times[k]);
+  const std::size_t longest = std::ranges::max_element(steps) - steps.begin();
+  const double gap = steps[longest];
+  std::ranges::nth_element(steps, steps.begin() + std::ssize(steps) / 2);
+  const double usual = steps[steps.size() / 2];
+  if (gap <= 1.5 * usual || 2 * std::ranges::count(steps, usual) <= std::ssize(steps)) return;
+  series.notes.push_back(fmt::format(
+      "{}: rows are usually {:g} s apart, with {} longer gaps, bridged by straight lines; the "
+      "longest is {:g} s, before line {}",
+      table.name(), usual,
+      std::ranges::count_if(steps, [&](double step) { return step > 1.5 * usual; }), gap,
+      table.line(longest + 1)));
+}
+
+}  // namespace
+
+double Curve::at(double position) const {
+  const std::size_t after = std::ranges::upper_bound(positions, position) - positions.begin();
+  if (after == 0) return values.front();
+  if (after == positions.size()) return values.back();
+  const double weight =
+      (position - positions[after - 1]) / (positions[after] - positions[after - 1]);
+  return std::lerp(values[after - 1], values[after], weight);
+}
+
+Series read_series(const Table& table, const ValueOptions& values, const TimeOptions& options) {
+  const Times times = read_times(table, options);
+  const bool clock_may_change = times.dated && !times.zoned;
+  const char* advice =
+      clock_may_change ? " or, if the clocks went back, give `time_zone`, such as \"Europe/Paris\""
+                       : "";
+  Series series{make_curve(table, times.seconds, value_column(table, values, times.columns), values,
+                           "time", advice),
+                times.dated, times.zoned};
+  note_missing_rows(table, times.seconds, series);
+  const auto twice = std::ranges::adjacent_find(series.positions);
+  if (clock_may_change && twice != series.positions.end()) {
+    series.notes.push_back(fmt::format(
+        "{}: {} occurs twice and is taken for a step; if the clocks went back, give `time_zone`",
+        table.name(), format_date(*twice)));
+  }
+  return series;
+}
+
+Curve read_curve(const Table& table, const ValueOptions& values, const ValueOptions& positions) {
+  const auto is_values = [&](std::size_t k) {
+    return !values.column.empty() && k == table.column(values.column);
+  };
+  std::size_t along = 0;
+  if (!positions.column.empty()) {
+    along = table.column(positions.column);
+  } else if (const auto named =
+                 table.find({"x", "distance", "chainage", "s", "level", "stage", "gage height"});
+             named && table.numeric(*named) && !is_values(*named) &&
+             (*named == 0 ||
+              table.find({"x", "distance", "chainage", "s", "discharge", "flow", "q"}))) {
+    along = *named;
+  } else {
+    while (along + 1 < table.columns().size() && (!table.numeric(along) || is_values(along)))
+      ++along;
+  }
+  const std::vector<double> places = converted(table, along, positions);
+  for (std::size_t row = 0; row < places.size(); ++row) {
+    if (std::isnan(places[row])) {
+      table.fail(row, fmt::format("{} is empty. Fill it in or remove the row", table.label(along)));
+    }
+  }
+  return make_curve(table, places, value_column(table, values, {along}), values,
+                    "value in " + table.label(along), "");
+}
+
+}  // namespace kinlay::io
