@@ -1,5 +1,6 @@
 #include "kinlay/io/gdal.hpp"
 
+#include <cpl_string.h>
 #include <dlfcn.h>
 #include <fmt/core.h>
 
