@@ -4,6 +4,8 @@
 #include <array>
 #include <string_view>
 
+#include "kinlay/scheme/vec.hpp"
+
 namespace kinlay::scheme {
 
 enum class FrictionLaw {
@@ -35,5 +37,67 @@ inline constexpr std::array<FrictionEntry, 8> friction_laws{{
     {FrictionLaw::darcy_weisbach, "darcy_weisbach", {"f"}, true, true},
     {FrictionLaw::log_law, "log_law", {"roughness_height"}, true, false},
 }};
+
+constexpr const FrictionEntry& entry(FrictionLaw law) {
+  return friction_laws[static_cast<std::size_t>(law)];
+}
+
+inline constexpr double von_karman = 0.41;
+
+/// Cf of a turbulent law, whose stress over the density is Cf |U| U for the depth mean U.
+template <class T>
+T drag(FrictionLaw law, const T& coefficient, const T& h, double gravity) {
+  switch (law) {
+    case FrictionLaw::manning:
+      return gravity * square(coefficient) * inverse_cube_root(h);
+    case FrictionLaw::strickler:
+      return gravity / (square(coefficient) + tiny) * inverse_cube_root(h);
+    case FrictionLaw::chezy:
+      return gravity / (square(coefficient) + tiny);
+    case FrictionLaw::darcy_weisbach:
+      return coefficient / 8.0;
+    case FrictionLaw::log_law: {
+      // The depth mean of ln(z / z0), z0 = ks / 30. The 1 keeps it positive among the roughness.
+      const T mean_log = log(1.0 + 30 / 2.718281828459045 * h / (coefficient + tiny));
+      return square(von_karman / max(mean_log, 1e-6));
+    }
+    default:
+      return 0.0;
+  }
+}
+
+/// A stress over the density of (linear + quadratic |u|) u, for the velocity u of the bed's layer.
+template <class T>
+struct BedStress {
+  T linear, quadratic;
+
+  T coefficient(const T& speed) const { return linear + quadratic * speed; }
+  BedStress scaled(const T& factor) const { return {factor * linear, factor * quadratic}; }
+
+  /// The root u of (pivot + linear + quadratic |u|) u = content: stable however thin the water.
+  template <int N>
+  Vec<T, N> solve(const T& pivot, const Vec<T, N>& content) const {
+    const T half = 0.5 * (pivot + linear);
+    return (1.0 / (half + sqrt(square(half) + quadratic * norm(content)))) * content;
+  }
+};
+
+/// The paper's kappa = k_l + k_t h |u|.
+template <class T>
+BedStress<T> navier_stress(const T& linear, const T& quadratic, const T& h) {
+  return {linear, quadratic * h};
+}
+
+/// The velocity falls to zero over half of the bed's layer.
+template <class T>
+BedStress<T> no_slip_stress(double viscosity, const T& bed_layer) {
+  return {2 * viscosity / bed_layer, 0.0};
+}
+
+/// A turbulent law under a constant viscosity: Cf max(|U|, |u|) u.
+template <class T>
+BedStress<T> mean_flow_stress(const T& cf, const T& mean_speed, const T& bed_speed) {
+  return {cf * positive(mean_speed - bed_speed), cf};
+}
 
 }  // namespace kinlay::scheme

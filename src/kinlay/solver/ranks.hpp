@@ -7,6 +7,9 @@
 
 namespace kinlay::solver::ranks {
 
+/// How many processes a launcher started along with this one; 1 without a launcher.
+int launched_count();
+
 /// Joins the other processes if a launcher started this one, and does nothing otherwise.
 /// Throws InputError under a launcher if this build has no MPI.
 void start();
@@ -33,7 +36,7 @@ class Exchange {
   void wait();
 
  private:
-  std::vector<void*> requests_;
+  std::vector<int> requests_;
 };
 
 }  // namespace kinlay::solver::ranks

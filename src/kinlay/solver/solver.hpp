@@ -51,7 +51,8 @@ struct Amounts {
 
 struct Share {
   /// An open boundary's or a source's name, or rain, evaporation, infiltration, wind, ground (the
-  /// work of a moving bed and of air pressure), decay, deposition, or edits (through write()).
+  /// work of a moving bed and of air pressure), buoyancy, decay, deposition, or edits (through
+  /// write()).
   std::string name;
   Amounts entered;
   bool can_fall_short = false;

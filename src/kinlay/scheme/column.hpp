@@ -1,0 +1,69 @@
+// Transfers between the layers of one column. Layers count from the bed, and interface k lies
+// between layers k and k + 1.
+#pragma once
+
+#include "kinlay/scheme/limiter.hpp"
+
+namespace kinlay::scheme {
+
+/// The thicknesses of water that an interface takes from one layer to the other during a step,
+/// each with the new value of the layer that it leaves.
+template <class T>
+struct Transfer {
+  T down, up;
+};
+
+/// The paper's implicit upwind exchange of a thickness m (positive downward), and diffusion with
+/// the conductance c = nu dt / dz.
+template <class T>
+Transfer<T> transfer(const T& m, const T& c) {
+  const T down = positive(m) + c;
+  return {down, down - m};
+}
+
+/// Solves, for the new values q,
+///   (thickness_k + up_k + down_{k-1}) q_k - down_k q_{k+1} - up_{k-1} q_{k-1} = content_k.
+/// Elimination runs from the surface down and forms every pivot as a sum of positive terms, so it
+/// stays accurate in a film, whose conductances exceed its thickness by any factor. The bed's layer
+/// is left for last, which lets `at_bed(pivot, content)` solve a nonlinear friction law exactly.
+/// `content` and `coupling` are work space; `put(k, q)` takes the result, bed first.
+template <class T, class Value, class Thickness, class Transfers, class AtBed, class Put>
+void solve_column(int layers, Thickness thickness, Transfers transfers, Value* content, T* coupling,
+                  AtBed at_bed, Put put) {
+  T kept = thickness(layers - 1);
+  Value known = content[layers - 1];
+  for (int k = layers - 2; k >= 0; --k) {
+    const Transfer<T> across = transfers(k);
+    const T inverse_pivot = 1.0 / (kept + across.down);
+    content[k + 1] = inverse_pivot * known;
+    coupling[k] = across.up * inverse_pivot;
+    known = content[k] + across.down * content[k + 1];
+    kept = thickness(k) + (across.up * kept) * inverse_pivot;
+  }
+  Value q = at_bed(kept, known);
+  put(0, q);
+  for (int k = 1; k < layers; ++k) {
+    q = content[k] + coupling[k - 1] * q;
+    put(k, q);
+  }
+}
+
+/// The second-order scheme moves at most this share of a layer explicitly through an interface.
+/// The rest of a transfer is implicit, so there is no vertical limit on the step.
+inline constexpr double explicit_share = 0.25;
+
+/// The explicit part of an exchange m between layers of the given thicknesses.
+template <class T>
+T explicit_exchange(const T& m, const T& below, const T& above) {
+  return clamp(m, -explicit_share * below, explicit_share * above);
+}
+
+/// The change of a layer's value by upwind exchange through its top and bottom, for a predictor.
+/// `top` and `bottom` are the exchanges over the layer's thickness, positive downward.
+template <class T, class Value>
+Value exchange_tendency(const T& top, const Value& to_above, const T& bottom,
+                        const Value& from_below) {
+  return clamp(top, 0.0, 0.5) * to_above + clamp(bottom, -0.5, 0.0) * from_below;
+}
+
+}  // namespace kinlay::scheme

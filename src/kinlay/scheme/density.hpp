@@ -1,0 +1,51 @@
+// Density, and the force that its differences exert (Boussinesq). The weight b = g (rho - rho0) /
+// rho0 is the excess gravity of the water.
+#pragma once
+
+#include "kinlay/scheme/number.hpp"
+
+namespace kinlay::scheme {
+
+/// kg/m3 at one atmosphere, from degrees Celsius and practical salinity (UNESCO 1981).
+template <class T>
+T seawater_density(const T& temperature, const T& salinity) {
+  static constexpr double pure[] = {
+      999.842594, 6.793952e-2, -9.095290e-3, 1.001685e-4, -1.120083e-6, 6.536332e-9, 0};
+  static constexpr double first[] = {0.824493, -4.0899e-3, 7.6438e-5, -8.2467e-7, 5.3875e-9};
+  static constexpr double three_halves[] = {-5.72466e-3, 1.0227e-4, -1.6546e-6};
+  const T s = positive(salinity);
+  return polynomial(pure, temperature) +
+         s * (polynomial(first, temperature) + sqrt(s) * polynomial(three_halves, temperature) +
+              4.8314e-4 * s);
+}
+
+/// The middle of a layer, reached by descending a column from its surface.
+template <class T>
+struct Sounding {
+  T weight;    ///< b
+  T pressure;  ///< the integral of b from here to the surface
+  T height;
+
+  /// Goes down by `distance` to where the weight is `below`; exact if the weight is linear.
+  void descend(const T& distance, const T& below) {
+    pressure = pressure + 0.5 * distance * (weight + below);
+    height = height - distance;
+    weight = below;
+  }
+};
+
+/// The difference in pressure, at equal height, between two points of a sloping layer. It is zero
+/// for any weight that is linear in height, however steep the layer (a density Jacobian).
+template <class T>
+T level_pressure_difference(const Sounding<T>& from, const Sounding<T>& to) {
+  return (to.pressure - from.pressure) +
+         0.5 * (from.weight + to.weight) * (to.height - from.height);
+}
+
+/// No internal wave is faster than that on a sharp interface at half depth.
+template <class T>
+T internal_wave_speed(const T& weight_range, const T& h) {
+  return 0.5 * sqrt(weight_range * h);
+}
+
+}  // namespace kinlay::scheme

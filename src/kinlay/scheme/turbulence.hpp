@@ -1,0 +1,109 @@
+// Closures for the eddy viscosity. s is the height over the bed as a fraction of the depth.
+#pragma once
+
+#include "kinlay/scheme/friction.hpp"
+
+namespace kinlay::scheme {
+
+/// Makes a layered column carry, in uniform flow, the discharge that its friction law gives.
+///
+/// There the closures below give U / u* = u_bed / u* + profile_lead, where profile_lead is the sum
+/// over the interfaces of (1 - s) ds / (kappa s). The law asks for U / u* = 1 / sqrt(Cf), which
+/// fixes the drag on the bed's layer. Over a bed so rough that this layer would have less than a
+/// fifth of the mean speed, the eddy viscosity is raised instead.
+template <class T>
+struct WallLaw {
+  T bed_drag;  ///< u*^2 / u_bed^2
+  T gain;      ///< a factor on the eddy viscosity, at least 1
+
+  WallLaw(const T& cf, double profile_lead) {
+    const T lead = profile_lead * sqrt(cf);    // as a fraction of U
+    const T bed_speed = max(1.0 - lead, 0.2);  // likewise
+    bed_drag = cf / square(bed_speed);
+    gain = max(lead / 0.8, 1.0);
+  }
+};
+
+template <class T>
+T parabolic_viscosity(const T& friction_speed, const T& h, double s) {
+  return von_karman * s * (1 - s) * friction_speed * h;
+}
+
+/// Prandtl's l^2 |du/dz| with Bakhmeteff's l = kappa z sqrt(1 - s).
+template <class T>
+T mixing_length_viscosity(const T& shear, const T& h, double s) {
+  return von_karman * von_karman * s * s * (1 - s) * square(h) * shear;
+}
+
+template <class T>
+struct Damping {
+  T momentum, tracer;
+};
+
+/// Munk and Anderson (1948), for a gradient Richardson number that is not negative.
+template <class T>
+Damping<T> richardson_damping(const T& richardson) {
+  const T tracer = 1.0 + 10.0 / 3 * richardson;
+  return {1.0 / sqrt(1.0 + 10.0 * richardson), 1.0 / (tracer * sqrt(tracer))};
+}
+
+/// Smagorinsky (1963): (C size)^2 sqrt(2 S:S), from the gradient of the velocity.
+template <class T, int Components, int Axes>
+T smagorinsky_viscosity(const T& length, const Vec<Vec<T, Components>, Axes>& gradient) {
+  const auto both = resize<2>(gradient);
+  const Vec<T, 2> along_x = resize<2>(both.x);
+  const Vec<T, 2> along_y = resize<2>(both.y);
+  return square(length) *
+         sqrt(2.0 * (square(along_x.x) + square(along_y.y)) + square(along_x.y + along_y.x));
+}
+
+/// The k-epsilon model with the constants of Launder and Spalding (1974). Stable stratification
+/// does not act on epsilon, which puts the steady Richardson number at 1/4.
+namespace k_epsilon {
+
+inline constexpr double c_mu = 0.09;
+inline constexpr double root_c_mu = 0.3;
+inline constexpr double c_1 = 1.44;
+inline constexpr double c_2 = 1.92;
+/// The Schmidt number of epsilon for which the law of the wall solves the model.
+inline constexpr double sigma_epsilon = von_karman * von_karman / ((c_2 - c_1) * root_c_mu);
+inline constexpr double least_k = 1e-10;
+inline constexpr double least_epsilon = 1e-14;
+
+template <class T>
+T viscosity(const T& k, const T& epsilon) {
+  return c_mu * square(k) / max(epsilon, least_epsilon);
+}
+
+/// dq/dt = gain - loss q. Neither is negative, so an implicit loss keeps q positive.
+template <class T>
+struct Rates {
+  T gain, loss;
+};
+
+/// shear and buoyancy: the production of k by each; the second is negative in stable water.
+template <class T>
+Rates<T> k_rates(const T& k, const T& epsilon, const T& shear, const T& buoyancy) {
+  return {shear + positive(buoyancy), (epsilon + positive(-buoyancy)) / k};
+}
+
+template <class T>
+Rates<T> epsilon_rates(const T& k, const T& epsilon, const T& shear, const T& buoyancy) {
+  const T frequency = epsilon / k;
+  return {frequency * (c_1 * shear + positive(buoyancy)), c_2 * frequency};
+}
+
+template <class T>
+T wall_k(const T& friction_speed) {
+  return square(friction_speed) / root_c_mu;
+}
+
+/// The dissipation of eddies whose size is set by a wall at this distance.
+template <class T>
+T wall_epsilon(const T& k, const T& distance) {
+  const T speed = sqrt(root_c_mu * k);
+  return speed * square(speed) / (von_karman * distance);
+}
+
+}  // namespace k_epsilon
+}  // namespace kinlay::scheme

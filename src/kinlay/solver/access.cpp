@@ -1,0 +1,277 @@
+// Reading and setting a solver's state.
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "kinlay/error.hpp"
+#include "kinlay/solver/initial.hpp"
+#include "kinlay/solver/solver_impl.hpp"
+
+namespace kinlay::solver {
+namespace {
+
+/// The plane that holds a variable as it is; off for one that is derived, or is v in a channel.
+int plane_of(const Model& model, Variable variable) {
+  const int k = variable.layer;
+  const auto require = [](bool holds, const char* what) {
+    if (!holds) throw InputError(fmt::format("this run has no such {}", what));
+  };
+  require(k >= 0 && k < model.layers.count, "layer");
+  switch (variable.quantity) {
+    case Quantity::bed:
+      return model.state.bed;
+    case Quantity::depth:
+      return StatePlanes::depth;
+    case Quantity::u_layer:
+      return model.velocity_plane(k);
+    case Quantity::v_layer:
+      return model.components == 2 ? model.velocity_plane(k) + 1 : off;
+    case Quantity::tracer:
+      require(variable.tracer >= 0 && variable.tracer < model.user_tracers, "tracer");
+      return model.tracer_plane(variable.tracer, k);
+    case Quantity::turbulent_energy:
+    case Quantity::turbulent_dissipation:
+      if (model.turbulence != Turbulence::k_epsilon) return off;
+      return model.tracer_plane(
+          model.user_tracers + (variable.quantity == Quantity::turbulent_energy ? 0 : 1), k);
+    default:
+      return off;
+  }
+}
+
+/// Any variable but the vertical velocity. `plane` is plane_of(variable).
+double value_of(const Domain& domain, CellRef cell, Quantity quantity, int plane) {
+  if (plane != off) return cell[plane];
+  const Model& model = domain.model;
+  const StatePlanes& planes = model.state;
+  switch (quantity) {
+    case Quantity::level:
+      return cell[planes.bed] + cell[StatePlanes::depth];
+    case Quantity::u:
+      return domain.mean_velocity(cell, 0);
+    case Quantity::v:
+      return domain.mean_velocity(cell, 1);
+    case Quantity::max_depth:
+      return cell[planes.max_depth];
+    case Quantity::max_level:
+      return planes.max_level != off ? cell[planes.max_level]
+                                     : cell[planes.bed] + cell[planes.max_depth];
+    case Quantity::max_speed:
+      return std::sqrt(cell[planes.max_speed_squared]);
+    case Quantity::arrival_time:
+      return std::isinf(cell[planes.arrival]) ? std::numeric_limits<double>::quiet_NaN()
+                                              : cell[planes.arrival];
+    case Quantity::energy_residual:
+      return model.cell_audit ? model.density * cell[planes.residual] : 0;
+    case Quantity::energy_error_term:
+      return model.cell_audit ? model.density * cell[planes.error_term] : 0;
+    default:
+      return 0;
+  }
+}
+
+/// A tile's remembered planes, seen as a tile with the same positions in each row.
+struct Earlier {
+  Earlier(const Tile& tile, const Buffer& buffer, int planes) : row_size(tile.row_size) {
+    view.pitch = tile.pitch;
+    view.row_size = planes * tile.pitch;
+    view.data = buffer.data() + static_cast<std::ptrdiff_t>(tile.ring_rows) * view.row_size;
+  }
+  CellRef cell(int position) const {
+    return {&view, view.position(position / row_size, position % row_size)};
+  }
+
+  Tile view;
+  int row_size;
+};
+
+/// Calls visit(now, remembered, count) for each row's remembered planes, rings included.
+template <class Visit>
+void each_remembered_row(const Tile& tile, const Earlier& earlier, Visit visit) {
+  for (int row = -tile.ring_rows; row < tile.rows + tile.ring_rows; ++row) {
+    visit(&tile.at(tile.position(row, -1), 0), &earlier.view.at(earlier.view.position(row, -1), 0),
+          earlier.view.row_size);
+  }
+}
+
+}  // namespace
+
+void Solver::remember() {
+  Impl& self = *impl_;
+  const int planes = self.model.state.remembered;
+  self.remembered.resize(self.domain.tiles.size());
+  self.remembered_time = self.time;
+  for (int index = 0; index < std::ssize(self.domain.tiles); ++index) {
+    const Tile& tile = self.domain.tiles[index];
+    Buffer& buffer = self.remembered[index];
+    if (buffer.data() == nullptr)
+      buffer =
+          Buffer(static_cast<std::size_t>(tile.rows + 2 * tile.ring_rows) * planes * tile.pitch);
+    self.stepper.refresh(index);
+    each_remembered_row(
+        tile, Earlier(tile, buffer, planes),
+        [](const double* now, double* kept, int count) { std::copy_n(now, count, kept); });
+  }
+}
+
+/// `past` is the weight of the remembered state.
+void Solver::Impl::find_vertical_velocity(double past) {
+  const int layers = model.layers.count;
+  std::vector<Motion> motions(layers);
+  std::vector<double> present;
+  vertical.clear();
+  for (int index = 0; index < std::ssize(domain.tiles); ++index) {
+    const Tile& tile = domain.tiles[index];
+    stepper.refresh(index);
+    const auto each_row = [&](auto visit) {
+      if (past > 0)
+        each_remembered_row(tile, Earlier(tile, remembered[index], model.state.remembered), visit);
+    };
+    present.clear();
+    each_row([&](double* now, const double* before, int count) {
+      present.insert(present.end(), now, now + count);
+      for (int i = 0; i < count; ++i) now[i] += past * (before[i] - now[i]);
+    });
+    double* w =
+        vertical.emplace_back(static_cast<std::size_t>(tile.rows) * layers * tile.pitch).data();
+    for (int row = 0; row < tile.rows; ++row) {
+      for (int lane = 0; lane < tile.own_end; lane += max_lanes) {
+        stepper.motion(tile, tile.position(row, lane), motions.data());
+        for (int k = 0; k < layers; ++k)
+          std::ranges::copy(motions[k].w, &w[(row * layers + k) * tile.pitch + lane]);
+      }
+    }
+    const double* kept = present.data();
+    each_row([&](double* now, const double*, int count) {
+      std::copy_n(std::exchange(kept, kept + count), count, now);
+    });
+  }
+}
+
+std::vector<double> Solver::read(Variable variable, std::optional<double> time) {
+  Impl& self = *impl_;
+  const Domain& domain = self.domain;
+  const Quantity quantity = variable.quantity;
+  const int plane = plane_of(self.model, variable);
+  const double when = time.value_or(self.time);
+  const bool cumulative =
+      quantity >= Quantity::max_depth && quantity <= Quantity::energy_error_term;
+  const bool inside = !cumulative && when < self.time &&
+                      self.remembered.size() == domain.tiles.size() &&
+                      self.remembered_time < self.time;
+  const double past =
+      inside ? std::min((self.time - when) / (self.time - self.remembered_time), 1.0) : 0;
+
+  if (quantity == Quantity::w_layer) {
+    if (self.vertical.empty() || self.vertical_time != when) self.find_vertical_velocity(past);
+    self.vertical_time = when;
+    const int layers = self.model.layers.count;
+    std::vector<double> values = domain.gather([&](int index, Slot slot) {
+      const Tile& tile = domain.tiles[index];
+      const int row = slot.position / tile.row_size;
+      return self.vertical[index]
+          .data()[(row * layers + variable.layer) * tile.pitch + slot.position % tile.row_size];
+    });
+    if (variable.layer + 1 == layers) self.vertical.clear();
+    return values;
+  }
+
+  std::vector<Earlier> earlier;
+  for (std::size_t i = 0; past > 0 && i < domain.tiles.size(); ++i) {
+    earlier.emplace_back(domain.tiles[i], self.remembered[i], self.model.state.remembered);
+  }
+  return domain.gather([&](int index, Slot slot) {
+    const CellRef cell{&domain.tiles[index], slot.position};
+    const double now = value_of(domain, cell, quantity, plane);
+    if (past == 0) return now;
+    // What the water carries is weighted by the water, which conserves it and ignores dry cells.
+    const CellRef before = earlier[index].cell(slot.position);
+    const double old_water = past * before[StatePlanes::depth];
+    const double water = old_water + (1 - past) * cell[StatePlanes::depth];
+    const double weight = quantity > Quantity::level && water > 0 ? old_water / water : past;
+    return now + weight * (value_of(domain, before, quantity, plane) - now);
+  });
+}
+
+std::vector<double> Solver::probe(std::span<const mesh::Index> cells,
+                                  std::span<const Variable> variables) {
+  Impl& self = *impl_;
+  std::vector<double> values(cells.size() * variables.size());
+  std::vector<Motion> motions;
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    const auto cell = self.domain.find(cells[i]);
+    motions.clear();
+    for (std::size_t j = 0; cell && j < variables.size(); ++j) {
+      const Variable& variable = variables[j];
+      double value =
+          value_of(self.domain, *cell, variable.quantity, plane_of(self.model, variable));
+      if (variable.quantity == Quantity::w_layer) {
+        if (motions.empty()) {
+          motions.resize(self.model.layers.count);
+          self.stepper.refresh(self.domain.index_of(cell->tile->id));
+          self.stepper.motion(*cell->tile, cell->position, motions.data());
+        }
+        value = motions[variable.layer].w[cell->position % max_lanes];
+      }
+      values[i * variables.size() + j] += value;
+    }
+  }
+  ranks::sum(values);
+  return values;
+}
+
+void Solver::write(Variable variable, std::span<const double> values) {
+  Impl& self = *impl_;
+  const Model& model = self.model;
+  const Domain& domain = self.domain;
+  const Quantity quantity = variable.quantity;
+  const int plane = plane_of(model, variable);
+  const bool along_y = quantity == Quantity::v || quantity == Quantity::v_layer;
+  const bool shifts = quantity == Quantity::u || quantity == Quantity::v;
+  if (plane == off && !along_y && !shifts && quantity != Quantity::level)
+    throw InputError("that variable is derived from others and cannot be set");
+  if (std::ssize(values) != domain.mesh.cells()) {
+    throw InputError(fmt::format("expected {} values, one for each cell, not {}",
+                                 domain.mesh.cells(), values.size()));
+  }
+  for (mesh::Index cell = 0; cell < domain.mesh.cells(); ++cell) {
+    if (!domain.mesh.inside(cell)) continue;
+    if (!(std::abs(values[cell]) < 1e30) || (quantity == Quantity::depth && values[cell] < 0)) {
+      throw InputError(
+          fmt::format("cannot set the value {} at {}", values[cell], self.place_of(cell)));
+    }
+    if (along_y && model.components == 1 && values[cell] != 0) {
+      throw InputError("this channel does not carry v; give initial.v a value other than 0");
+    }
+  }
+  if (along_y && model.components == 1) return;
+
+  for (int index = 0; index < std::ssize(domain.tiles); ++index) self.stepper.refresh(index);
+  domain.each_copy([&](CellRef cell, mesh::Index id) {
+    const double value = values[id];
+    if (quantity == Quantity::level) {
+      cell[StatePlanes::depth] = std::max(value - cell[model.state.bed], 0.0);
+    } else if (shifts) {
+      const int component = along_y ? 1 : 0;
+      const double mean = domain.mean_velocity(cell, component);
+      for (int k = 0; k < model.layers.count; ++k) {
+        double& u = cell[model.velocity_plane(k) + component];
+        u = (u - mean) + value;
+      }
+    } else {
+      if (quantity == Quantity::bed && model.state.ground != plane)
+        cell[model.state.ground] += value - cell[plane];
+      cell[plane] = value;
+    }
+    if (cell[StatePlanes::depth] > model.dry) return;
+    for (int p = StatePlanes::velocity; p < model.velocity_plane(model.layers.count); ++p)
+      cell[p] = 0;
+  });
+
+  const bool first = self.ledger.steps() == 0;
+  if (first) self.datum = begin_records(domain);
+  self.measure();
+  first ? self.ledger.start() : self.ledger.record_edit();
+}
+
+}  // namespace kinlay::solver

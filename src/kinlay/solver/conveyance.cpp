@@ -1,0 +1,88 @@
+#include "kinlay/solver/conveyance.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace kinlay::solver {
+namespace {
+
+/// The point of [low, high] where an increasing function passes zero.
+template <class Function>
+double crossing(double low, double high, Function f) {
+  for (int i = 0; i < 50; ++i) {
+    const double middle = (low + high) / 2;
+    (f(middle) < 0 ? low : high) = middle;
+  }
+  return high;
+}
+
+double lowest_bed(std::span<const Strip> strips) {
+  return std::ranges::min(strips, {}, &Strip::bed).bed;
+}
+
+/// Weighted by the wet area, so that films on the banks do not count.
+double mean_level(std::span<const Strip> strips) {
+  double area = 0, moment = 0;
+  for (const Strip& strip : strips) {
+    area += strip.length * strip.depth;
+    moment += strip.length * strip.depth * (strip.bed + strip.depth);
+  }
+  return area > 0 ? moment / area : lowest_bed(strips);
+}
+
+double inflow_level(std::span<const Strip> strips, double inflow, double gravity) {
+  const auto excess = [&](double level) {
+    double critical = 0;
+    for (const Strip& strip : strips) {
+      const double h = std::max(level - strip.bed, 0.0);
+      critical += strip.length * h * std::sqrt(gravity * h);
+    }
+    return critical - inflow;
+  };
+  const double level = mean_level(strips);
+  if (excess(level) >= 0) return level;
+  const Strip& deepest = *std::ranges::min_element(strips, {}, &Strip::bed);
+  return crossing(level, level + std::cbrt(std::pow(inflow / deepest.length, 2) / gravity), excess);
+}
+
+/// Linear between the points and beyond the last; below the first it falls on to zero.
+double read_curve(std::span<const std::array<double, 2>> curve, double level) {
+  const auto above = std::find_if(curve.begin() + 1, curve.end() - 1,
+                                  [&](const auto& point) { return point[0] >= level; });
+  const auto [low_level, low] = above[-1];
+  const auto [high_level, high] = *above;
+  return std::max(low + (high - low) * (level - low_level) / (high_level - low_level), 0.0);
+}
+
+}  // namespace
+
+std::vector<double> share_by_conveyance(std::span<const Strip> strips, double inflow,
+                                        double gravity) {
+  const double level = inflow > 0 && strips.size() > 1 ? inflow_level(strips, inflow, gravity) : 0;
+  std::vector<double> shares;
+  double sum = 0;
+  for (const Strip& strip : strips) {
+    const double h = inflow > 0 ? std::max(level - strip.bed, 0.0) : strip.depth;
+    // The small part shares by length where no strip conveys anything.
+    shares.push_back(strip.smoothness * h * std::cbrt(h * h) + 1e-200);
+    sum += strip.length * shares.back();
+  }
+  for (double& share : shares) share = inflow * (share / sum);
+  return shares;
+}
+
+double rated_outflow(std::span<const Strip> strips, std::span<const std::array<double, 2>> curve,
+                     double gravity) {
+  double arriving = 0, admittance = 0;
+  for (const Strip& strip : strips) {
+    arriving += strip.length * strip.outflow;
+    admittance += strip.length * std::sqrt(gravity * strip.depth);
+  }
+  if (admittance == 0) return 0;
+  const double level = mean_level(strips);
+  return crossing(0, std::max(arriving, read_curve(curve, level)), [&](double outflow) {
+    return outflow - read_curve(curve, level + (arriving - outflow) / admittance);
+  });
+}
+
+}  // namespace kinlay::solver

@@ -1,0 +1,173 @@
+#include "kinlay/solver/domain.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace kinlay::solver {
+
+mesh::Point to_neighbour(const mesh::Mesh& mesh, mesh::Face face) {
+  const mesh::Index other = mesh.neighbour(face);
+  if (mesh.polygons() != nullptr) {
+    const mesh::Point from = mesh.centre(face.cell), to = mesh.centre(other);
+    return {to.x - from.x, to.y - from.y};
+  }
+  const mesh::Point out = mesh.side(face).offset, back = mesh.side({other, face.side ^ 1}).offset;
+  return {out.x - back.x, out.y - back.y};
+}
+
+double reach_of(const mesh::Mesh& mesh, mesh::Index cell) {
+  double perimeter = 0;
+  for (int k = 0; k < mesh.sides(cell); ++k) perimeter += mesh.side({cell, k}).length;
+  return perimeter / (2 * mesh.area(cell));
+}
+
+Domain::Domain(const Problem& problem, const Model& model) : mesh(problem.mesh), model(model) {
+  for (int b = 0; b < std::ssize(problem.boundaries); ++b) {
+    const Boundary& boundary = problem.boundaries[b];
+    if (boundary.type == BoundaryType::wall) continue;
+    for (int i = 0; i < std::ssize(boundary.faces); ++i) open_faces[boundary.faces[i]] = {b, i};
+  }
+  tiling = (model.structured() ? tile_rows : tile_polygons)(mesh, model, open_faces);
+  rank_of = assign_ranks(problem, *tiling, ranks::count());
+  index_of_.assign(rank_of.size(), -1);
+  for (int id = 0; id < tiling->count(); ++id) {
+    if (rank_of[id] != ranks::rank()) continue;
+    index_of_[id] = static_cast<int>(tiles.size());
+    Tile& tile = tiles.emplace_back(tiling->build(id));
+    tile.id = id;
+    tile.tracer_masses.resize(model.user_tracers);
+    tile.entered.resize(model.accounts.count);
+    for (const Slot& slot : tiling->own(id))
+      tile.at(slot.position, model.state.area) = mesh.area(slot.cell);
+    if (model.state.links != off) describe_links(tile);
+  }
+  mark_faces(problem);
+  halos = Halos(mesh, *tiling, rank_of, tiles, model.state.shared);
+  std::array traffic{static_cast<double>(halos.messages()),
+                     static_cast<double>(halos.message_bytes())};
+  ranks::max(traffic);
+  most_messages = static_cast<std::int64_t>(traffic[0]);
+  most_message_bytes = static_cast<std::int64_t>(traffic[1]);
+}
+
+void Domain::mark_faces(const Problem& problem) {
+  const auto mark = [&](mesh::Face face, MarkedFace marked) {
+    const Place place = tiling->place(face.cell);
+    if (index_of(place.tile) < 0) return;
+    Tile& tile = tiles[index_of(place.tile)];
+    const mesh::Side side = mesh.side(face);
+    marked.row = place.position / tile.row_size;
+    marked.lane = place.position % tile.row_size;
+    marked.side = face.side;
+    marked.normal = side.normal;
+    marked.length = side.length;
+    tile.marked.push_back(marked);
+    tile.fed = tile.fed || marked.boundary >= 0;
+  };
+  for (const mesh::Face& face : mesh.outline()) {
+    const auto open = open_faces.find(face);
+    mark(face, open == open_faces.end()
+                   ? MarkedFace{}
+                   : MarkedFace{.boundary = open->second.first, .index = open->second.second});
+  }
+  for (int section = 0; section < std::ssize(problem.sections); ++section) {
+    for (const mesh::Face& face : problem.sections[section].faces) mark(face, {.section = section});
+  }
+  for (Tile& tile : tiles) std::ranges::stable_sort(tile.marked, {}, &MarkedFace::row);
+}
+
+void Domain::describe_links(const Tile& tile) const {
+  const StatePlanes& planes = model.state;
+  for (const Slot& slot : slots(tile)) {
+    const CellRef cell{&tile, slot.position};
+    const double area = mesh.area(slot.cell);
+    if (planes.size != off) cell[planes.size] = mesh.channel() != nullptr ? area : std::sqrt(area);
+    for (int k = 0; k < mesh.sides(slot.cell); ++k) {
+      const mesh::Side side = mesh.side({slot.cell, k});
+      const mesh::Point& n = side.normal;
+      const mesh::Point to =
+          side.neighbour == mesh::none ? side.offset : to_neighbour(mesh, {slot.cell, k});
+      const double distance = std::max(to.x * n.x + to.y * n.y, 0.1 * std::hypot(to.x, to.y));
+      const double link = side.length / (area * distance);
+      if (side.neighbour != mesh::none) {
+        cell[planes.links + k] = link;
+      } else if (!open_faces.contains({slot.cell, k})) {
+        cell[planes.wall_link] += link * n.x * n.x;
+        cell[planes.wall_link + 1] += link * n.x * n.y;
+        cell[planes.wall_link + 2] += link * n.y * n.y;
+      }
+    }
+  }
+}
+
+std::vector<Slot> Domain::slots(const Tile& tile) const {
+  std::vector<Slot> all = tiling->own(tile.id);
+  for (const Slot& slot : tiling->rings(tile.id)) {
+    if (mesh.inside(slot.cell)) all.push_back(slot);
+  }
+  return all;
+}
+
+std::optional<CellRef> Domain::find(mesh::Index cell) const {
+  const Place place = tiling->place(cell);
+  if (index_of(place.tile) < 0 || !mesh.inside(cell)) return std::nullopt;
+  return CellRef{&tiles[index_of(place.tile)], place.position};
+}
+
+std::vector<Site> Domain::sites(const Tile& tile, std::span<const Slot> slots) const {
+  std::vector<Site> sites;
+  sites.reserve(slots.size());
+  for (const Slot& slot : slots) {
+    const mesh::Point centre = mesh.centre(slot.cell);
+    sites.push_back({.x = centre.x,
+                     .y = centre.y,
+                     .bed = tile.at(slot.position, model.state.bed),
+                     .cell = slot.cell});
+  }
+  return sites;
+}
+
+void Domain::move_to_layer(std::span<Site> sites, int layer) const {
+  for (Site& site : sites) {
+    site.layer = layer;
+    site.s = model.layers.middle[layer];
+    site.z = site.bed + site.s * site.depth;
+  }
+}
+
+double Domain::mean_velocity(CellRef cell, int component) const {
+  double mean = 0;
+  for (int k = 0; k < model.layers.count && component < model.components; ++k) {
+    mean += model.layers.fraction[k] * cell[model.velocity_plane(k) + component];
+  }
+  return mean;
+}
+
+double Domain::mean_tracer(CellRef cell, int tracer) const {
+  double mean = 0;
+  for (int k = 0; k < model.layers.count; ++k)
+    mean += model.layers.fraction[k] * cell[model.tracer_plane(tracer, k)];
+  return mean;
+}
+
+void Domain::each_copy(const std::function<void(CellRef, mesh::Index)>& visit) const {
+  for (const Tile& tile : tiles) {
+    for (const Slot& slot : slots(tile)) visit({&tile, slot.position}, slot.cell);
+  }
+}
+
+std::vector<double> Domain::in_mesh_order(const std::vector<double>& by_rank) const {
+  if (ranks::rank() != 0) return {};
+  std::vector<int> ids(rank_of.size());
+  std::iota(ids.begin(), ids.end(), 0);
+  std::ranges::stable_sort(ids, {}, [&](int id) { return rank_of[id]; });
+  std::vector<double> values(mesh.cells(), std::numeric_limits<double>::quiet_NaN());
+  auto next = by_rank.begin();
+  for (const int id : ids) {
+    for (const Slot& slot : tiling->own(id)) values[slot.cell] = *next++;
+  }
+  return values;
+}
+
+}  // namespace kinlay::solver

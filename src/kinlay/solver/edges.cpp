@@ -1,0 +1,103 @@
+// The fluxes through the faces of the outline.
+#include <algorithm>
+
+#include "kinlay/scheme/kinetic.hpp"
+#include "kinlay/solver/boundaries.hpp"
+#include "kinlay/solver/kernels.hpp"
+
+namespace kinlay::solver {
+namespace {
+
+/// The kinetic flux against a mirror image. At order 2 it acts on the mean, as it does inside, and
+/// the shear is stopped at its own speed.
+void close_wall(const Model& model, CellRef cell, Edge& edge) {
+  const int layers = model.layers.count;
+  const double h = edge.depth;
+  const scheme::Cloud<double> cloud(h, model.gravity);
+  const auto push = [&](double u) {
+    return h == 0 ? 0
+                  : 2 * scheme::half_flux(cloud, u).momentum -
+                        scheme::hydrostatic_thrust(h, model.gravity);
+  };
+  if (model.order == 1) {
+    std::transform(edge.normal, edge.normal + layers, edge.normal, push);
+  } else {
+    const double mean = model.layers.mean(edge.normal);
+    const double on_mean = push(mean);
+    const double waves = model.state.internal_speed == off ? 0 : cell[model.state.internal_speed];
+    for (int k = 0; k < layers; ++k) {
+      const double shear = edge.normal[k] - mean;
+      edge.normal[k] = on_mean + (waves + std::abs(shear)) * h * shear;
+    }
+  }
+  std::fill_n(edge.tangent, layers, 0);
+  std::fill_n(edge.mass, layers, 0);
+  std::fill_n(edge.tracers, layers * model.tracer_count, 0);
+}
+
+/// Turns the velocities inside into those on the face. Water that leaves keeps its shear.
+void shape_profile(const Model& model, const Imposed& imposed, int index, double mean_inside,
+                   scheme::Stream stream, Edge& edge) {
+  const int layers = model.layers.count;
+  const double* normal = &imposed.normal[static_cast<std::size_t>(index) * layers];
+  const double* tangent = &imposed.tangent[static_cast<std::size_t>(index) * layers];
+  const double kept = edge.depth < stream.h ? edge.depth / stream.h : 1;
+  const bool given = imposed.type == BoundaryType::state;
+  const double given_mean = given ? model.layers.mean(normal) : 0;
+  for (int k = 0; k < layers; ++k) {
+    if (stream.u < 0 && imposed.type == BoundaryType::discharge) {
+      edge.normal[k] = stream.u * normal[k];
+    } else if (stream.u < 0 && given) {
+      edge.normal[k] = stream.u + (normal[k] - given_mean);
+    } else {
+      edge.normal[k] = stream.u + kept * (edge.normal[k] - mean_inside);
+    }
+    if (edge.normal[k] < 0) edge.tangent[k] = given ? tangent[k] : 0;
+  }
+}
+
+}  // namespace
+
+void close_edge(const Sweep& sweep, Tile& tile, const MarkedFace& face, Edge& edge) {
+  const Model& model = sweep.model;
+  const CellRef cell{&tile, tile.position(face.row, face.lane)};
+  if (face.boundary < 0) return close_wall(model, cell, edge);
+
+  const int layers = model.layers.count;
+  const Imposed& imposed = sweep.boundaries.imposed(face.boundary);
+  const double ground = edge.level - edge.depth;
+  const double mean = edge.depth > 0 ? model.layers.mean(edge.normal) : 0;
+  const scheme::Stream stream = sweep.boundaries.stream(face, cell, {edge.depth, mean}, ground);
+  shape_profile(model, imposed, face.index, mean, stream, edge);
+
+  double* account = &tile.entered[model.accounts.boundaries[face.boundary]];
+  const double to_inflow = -sweep.dt * face.length;
+  const double thrust = scheme::hydrostatic_thrust(stream.h, model.gravity) -
+                        scheme::hydrostatic_thrust(edge.depth, model.gravity);
+  const double potential = model.gravity * (stream.h + (ground - sweep.datum));
+  for (int k = 0; k < layers; ++k) {
+    const double u = edge.normal[k], v = edge.tangent[k];
+    const double mass = edge.mass[k] = stream.h * u;
+    edge.normal[k] = mass * u + thrust;
+    edge.tangent[k] = mass * v;
+    edge.energy += model.layers.fraction[k] * mass * ((u * u + v * v) / 2 + potential);
+    for (int t = 0; t < model.tracer_count; ++t) {
+      double& value = edge.tracers[t * layers + k];
+      if (mass < 0 && !imposed.tracers[t].empty())
+        value = imposed.tracers[t][face.index * layers + k];
+      value *= mass;
+    }
+  }
+  account[Accounts::volume] += to_inflow * model.layers.mean(edge.mass);
+  account[Accounts::energy] += to_inflow * edge.energy;
+  for (int t = 0; t < model.user_tracers; ++t) {
+    account[Accounts::tracers + t] += to_inflow * model.layers.mean(edge.tracers + t * layers);
+  }
+  const double wanted = -imposed.value[face.index];
+  if (imposed.type == BoundaryType::discharge && wanted > 0 &&
+      stream.h * stream.u < (1 - 1e-12) * wanted) {
+    account[model.accounts.shortfall()] -= to_inflow * (wanted - stream.h * stream.u);
+  }
+}
+
+}  // namespace kinlay::solver

@@ -1,0 +1,46 @@
+// Fills the planes that hold given fields: the bed, friction, rotation and the weather.
+#pragma once
+
+#include "kinlay/solver/domain.hpp"
+
+namespace kinlay::solver {
+
+class GivenFields {
+ public:
+  /// Fills every plane for t = 0.
+  GivenFields(const Problem& problem, Domain& domain);
+
+  /// Takes the fields that vary to the middle of a step. Returns the rate that rain demands here.
+  double prepare(double time);
+  /// Moves the bed and the air's pressure for a step, and books the work that this does.
+  void move_ground(double time, double dt);
+
+ private:
+  struct Entry {
+    const Field* field;
+    int plane;
+    double scale;
+    double uniform = std::numeric_limits<double>::quiet_NaN();  ///< the value last filled in
+  };
+  struct Places {
+    std::vector<Slot> slots;
+    std::vector<Site> sites;
+  };
+
+  const Places& places(int index);
+  void fill(Entry& entry, double time);
+  void fill_head(double time);
+  double find_rain_rate() const;
+
+  const Problem& problem_;
+  Domain& domain_;
+  const Model& model_;
+  std::vector<Entry> varying_;
+  std::vector<Places> places_;  ///< for each tile if a field varies in space and time; else one
+  std::vector<double> values_;
+  std::vector<double> reaches_;  ///< the largest in each tile, if it rains
+  double lowest_head_ = 0;
+  double rain_rate_ = 0;
+};
+
+}  // namespace kinlay::solver

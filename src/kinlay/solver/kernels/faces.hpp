@@ -1,0 +1,185 @@
+// The second stage: the fluxes through every face. Each layer's flux is that of the whole depth
+// with the layer's velocity; the update weighs it by the layer's fraction.
+#pragma once
+
+#include "kinlay/scheme/hydrostatic.hpp"
+#include "kinlay/scheme/shear_flux.hpp"
+#include "kinlay/solver/kernels/tracer_faces.hpp"
+
+namespace kinlay::solver {
+namespace {
+
+/// The two sides of a pack of faces, after hydrostatic reconstruction.
+struct Encounter {
+  Meeting<Pack> left, right;
+  Pack sill;
+};
+
+template <class Faces>
+Encounter first_order_encounter(const Model& model, const Faces& faces) {
+  const Pack bed_left = faces.left.state[model.state.ground];
+  const Pack bed_right = faces.right.state[model.state.ground];
+  const Pack sill = max(bed_left, bed_right);
+  const auto meet = [&](Pack h, Pack bed) {
+    return meet_at_sill(where(h > model.dry, h), bed, sill, model.gravity);
+  };
+  return {meet(faces.left.state[StatePlanes::depth], bed_left),
+          meet(faces.right.state[StatePlanes::depth], bed_right), sill};
+}
+
+template <class Faces>
+Encounter second_order_encounter(const Model& model, const Faces& faces, Pack h_left,
+                                 Pack h_right) {
+  const Pack level_left = faces.left.face[WorkPlanes::level];
+  const Pack level_right = faces.right.face[WorkPlanes::level];
+  const Pack sill = submerged_sill(h_left, level_left, h_right, level_right);
+  Encounter met{meet_at_submerged_sill(h_left, level_left, sill, model.gravity),
+                meet_at_submerged_sill(h_right, level_right, sill, model.gravity), sill};
+  met.left.thrust += faces.left.face[WorkPlanes::thrust];
+  met.right.thrust += faces.right.face[WorkPlanes::thrust];
+  return met;
+}
+
+/// The fluxes of one layer, in the face's frame.
+template <class Velocity>
+struct LayerFlux {
+  Pack mass, forward;
+  Velocity momentum;
+};
+
+template <class Faces>
+class Crossing {
+  static constexpr int components = Faces::components;
+  using Velocity = typename Faces::Velocity;
+
+ public:
+  Crossing(const Model& model, const Faces& faces, const Encounter& met, Carriers& carriers)
+      : model_(model),
+        faces_(faces),
+        met_(met),
+        left_(met.left.depth, model.gravity),
+        right_(met.right.depth, model.gravity),
+        carriers_(carriers) {}
+
+  /// The paper's flux, with the tangential velocity carried upwind.
+  LayerFlux<Velocity> kinetic(const Velocity& left, const Velocity& right) const {
+    const KineticFlux<Pack> flux = kinetic_flux(left_, left.x, right_, right.x);
+    LayerFlux<Velocity> layer{flux.mass(), flux.forward,
+                              flux.mass() * upwind(flux.mass(), left, right)};
+    layer.momentum.x = flux.momentum;
+    return layer;
+  }
+
+  template <class Source>
+  Velocity read(const Source& source, int plane) const {
+    return faces_.to_face(source.template get<Velocity>(plane));
+  }
+
+  void put(int k, const LayerFlux<Velocity>& flux) const {
+    faces_.put(FluxPlanes::mass + k, flux.mass);
+    faces_.put_momentum(model_.flux.momentum + 3 * k, flux.momentum, met_.left.thrust,
+                        met_.right.thrust);
+    if (model_.tracer_count > 0) {
+      carriers_.mass[k] = flux.mass;
+      carriers_.forward[k] = flux.forward;
+    }
+  }
+
+  void first_order() const {
+    for (int k = 0; k < model_.layers.count; ++k) {
+      const int plane = StatePlanes::velocity + k * components;
+      put(k, kinetic(read(faces_.left.state, plane), read(faces_.right.state, plane)));
+    }
+  }
+
+  void one_layer() const {
+    put(0, kinetic(read(faces_.left.face, WorkPlanes::mean),
+                   read(faces_.right.face, WorkPlanes::mean)));
+  }
+
+  void sheared() const {
+    const Pack mean_left = read(faces_.left.face, WorkPlanes::mean).x;
+    const Pack mean_right = read(faces_.right.face, WorkPlanes::mean).x;
+    const int speed = model_.state.internal_speed;
+    const bool stratified = speed != off;
+    const ShearFlux<Pack> flux(
+        left_, mean_left, right_, mean_right,
+        stratified ? max(faces_.left.state[speed], faces_.right.state[speed]) : 0.0);
+    Pack most_left = 0.0, most_right = 0.0;
+    const auto layer = [&](const Velocity& left, const Velocity& right) {
+      const Pack shear_left = left.x - mean_left;
+      const Pack shear_right = right.x - mean_right;
+      most_left = max(most_left, abs(shear_left));
+      most_right = max(most_right, abs(shear_right));
+      const Pack mass = flux.mass(shear_left, shear_right);
+      LayerFlux<Velocity> result{mass, flux.forward(shear_left), mass * upwind(mass, left, right)};
+      result.momentum.x += flux.pressure();
+      if (stratified) result.momentum.x += flux.damping(shear_left, shear_right);
+      return result;
+    };
+    each_layer(layer);
+
+    const Mask strong = flux.too_strong(left_.h, most_left) | flux.too_strong(right_.h, most_right);
+    if (!any(strong)) [[likely]]
+      return;
+    each_layer([&](const Velocity& left, const Velocity& right) {
+      const LayerFlux<Velocity> fast = kinetic(left, right);
+      const LayerFlux<Velocity> slow = layer(left, right);
+      return LayerFlux<Velocity>{select(strong, fast.mass, slow.mass),
+                                 select(strong, fast.forward, slow.forward),
+                                 select(strong, fast.momentum, slow.momentum)};
+    });
+  }
+
+ private:
+  template <class Flux>
+  void each_layer(Flux flux) const {
+    for (int k = 0; k < model_.layers.count; ++k) {
+      const int plane = model_.work.velocity + k * components;
+      put(k, flux(read(faces_.left.face, plane), read(faces_.right.face, plane)));
+    }
+  }
+
+  const Model& model_;
+  const Faces& faces_;
+  const Encounter& met_;
+  const Cloud<Pack> left_, right_;
+  Carriers& carriers_;
+};
+
+template <int Order, bool Layered, class Faces>
+KINLAY_STAGE void cross_faces(const Model& __restrict model, const Faces row) {
+  Carriers carriers;
+  for (int lane = 0; lane < row.count; lane += lanes) {
+    const Faces faces = row.at(lane);
+    const auto depth = [](const auto& flank) {
+      return Order == 1 ? flank.state[StatePlanes::depth] : flank.face[WorkPlanes::depth];
+    };
+    const Pack h_left = depth(faces.left);
+    const Pack h_right = depth(faces.right);
+    if (!any(max(h_left, h_right) > 0.0)) [[unlikely]] {
+      const int layers = layer_count<Layered>(model);
+      for (int k = 0; k < layers; ++k) {
+        faces.put(FluxPlanes::mass + k, 0.0);
+        faces.put_momentum(model.flux.momentum + 3 * k, {}, 0.0, 0.0);
+      }
+      for (int plane = model.flux.tracers; plane < model.flux.energy; ++plane)
+        faces.put(plane, 0.0);
+      continue;
+    }
+    const Encounter met = Order == 1 ? first_order_encounter(model, faces)
+                                     : second_order_encounter(model, faces, h_left, h_right);
+    const Crossing<Faces> crossing(model, faces, met, carriers);
+    if constexpr (Order == 1) {
+      crossing.first_order();
+    } else if constexpr (Layered) {
+      crossing.sheared();
+    } else {
+      crossing.one_layer();
+    }
+    if (model.tracer_count > 0) carry_tracers(model, faces, carriers);
+  }
+}
+
+}  // namespace
+}  // namespace kinlay::solver

@@ -1,0 +1,79 @@
+// Faces on the outline, whose fluxes replace those of the sweep, and faces in sections.
+#pragma once
+
+#include "kinlay/solver/kernels/pack.hpp"
+
+namespace kinlay::solver {
+namespace {
+
+template <class Row>
+void close_face(const Sweep& sweep, Tile& tile, const Row& row, const MarkedFace& face,
+                double* tracers) {
+  const Model& model = sweep.model;
+  const int layers = model.layers.count;
+  const int components = Row::Cells::components;
+  const auto cells = row.at(0);
+  const auto state = cells.state.shifted(face.lane);
+  const auto at_face = cells.work.shifted(face.lane).from(face.side * model.work.side);
+  const bool first_order = model.order == 1;
+
+  double normal[max_layers], tangent[max_layers], mass[max_layers];
+  Edge edge{0, 0, normal, tangent, mass, tracers};
+  double thrust = 0;
+  if (first_order) {
+    const double h = *state.address(StatePlanes::depth);
+    edge.depth = h > model.dry ? h : 0;
+    edge.level = edge.depth + *state.address(model.state.ground);
+  } else {
+    edge.depth = *at_face.address(WorkPlanes::depth);
+    edge.level = *at_face.address(WorkPlanes::level);
+    thrust = *at_face.address(WorkPlanes::thrust);
+  }
+  const Vec<double, 2> outward{face.normal.x, face.normal.y};
+  const auto velocity =
+      first_order ? state.from(StatePlanes::velocity) : at_face.from(model.work.velocity);
+  for (int k = 0; k < layers; ++k) {
+    const Vec<double, 2> u = to_frame(
+        outward,
+        {*velocity.address(k * components), components == 2 ? *velocity.address(2 * k + 1) : 0});
+    normal[k] = u.x;
+    tangent[k] = u.y;
+  }
+  const int slots = model.tracer_count * layers;
+  for (int slot = 0; slot < slots; ++slot)
+    tracers[slot] = *state.address(model.state.tracers + slot);
+
+  close_edge(sweep, tile, face, edge);
+
+  const auto outlet = row.outlet(face);
+  for (int k = 0; k < layers; ++k) {
+    outlet.put(FluxPlanes::mass + k, mass[k]);
+    outlet.put_momentum(model.flux.momentum + 3 * k,
+                        from_frame(outward, {normal[k] + thrust, tangent[k]}));
+  }
+  for (int slot = 0; slot < slots; ++slot) outlet.put(model.flux.tracers + slot, tracers[slot]);
+  if (model.cell_audit) outlet.put(model.flux.energy, edge.energy);
+}
+
+/// Attends to the row's faces, which start at `face`, and returns where the next row's start.
+template <class Row>
+KINLAY_STAGE const MarkedFace* attend_marked(const Sweep& sweep, Tile& tile, const Row row,
+                                             const MarkedFace* face) {
+  const Model& model = sweep.model;
+  const MarkedFace* const end = tile.marked.data() + tile.marked.size();
+  for (; face != end && face->row == row.index; ++face) {
+    if (face->section < 0) {
+      close_face(sweep, tile, row, *face, sweep.edge_tracers);
+      continue;
+    }
+    for (int k = 0; k < model.layers.count; ++k) {
+      tile.entered[model.accounts.sections + face->section] +=
+          sweep.dt * face->length * model.layers.fraction[k] *
+          row.outlet(*face).get(FluxPlanes::mass + k);
+    }
+  }
+  return face;
+}
+
+}  // namespace
+}  // namespace kinlay::solver

@@ -1,0 +1,120 @@
+// What is taken from a row after it changes: totals, maxima, and the step that it allows.
+#pragma once
+
+#include "kinlay/scheme/energy.hpp"
+#include "kinlay/solver/kernels/buoyancy.hpp"
+
+namespace kinlay::solver {
+namespace {
+
+/// The depth means of a column's velocity and of its square.
+template <class Velocity>
+struct Means {
+  Velocity u{};
+  Pack square = 0.0;
+};
+
+template <bool Layered, class Cells>
+Means<typename Cells::Velocity> depth_means(const Model& model, const Cells& cells) {
+  using Velocity = typename Cells::Velocity;
+  Means<Velocity> means;
+  for (int k = 0; k < layer_count<Layered>(model); ++k) {
+    const Velocity u =
+        cells.state.template get<Velocity>(StatePlanes::velocity + k * Cells::components);
+    const Velocity weighted = fraction<Layered>(model, k) * u;
+    means.u += weighted;
+    means.square += dot(weighted, u);
+  }
+  return means;
+}
+
+/// At order 1, that of the fastest layer. At order 2 the mean and the shear count apart, as they
+/// do in the flux.
+template <bool Layered, class Cells>
+Pack column_drift(const Model& model, const Cells& cells, const typename Cells::Velocity& mean) {
+  using Velocity = typename Cells::Velocity;
+  if (!Layered) return cells.drift(cells.pace(mean));
+  const Velocity base = model.order == 1 ? Velocity{} : mean;
+  Pack pace = 0.0;
+  for (int k = 0; k < model.layers.count; ++k) {
+    const Velocity u =
+        cells.state.template get<Velocity>(StatePlanes::velocity + k * Cells::components);
+    pace = max(pace, cells.pace(u - base));
+  }
+  const Pack drift = cells.drift(cells.pace(base)) + cells.drift(pace);
+  cells.state.set(model.state.drift, drift);
+  return drift;
+}
+
+template <class State>
+void raise(const State& state, int plane, Pack value) {
+  state.set(plane, max(state[plane], value));
+}
+
+template <bool Layered, class Row>
+KINLAY_STAGE void measure_water(const Model& __restrict model, const Sweep& __restrict sweep,
+                                const Row row, Tile& tile) {
+  const StatePlanes& planes = model.state;
+  // The speed of a film says nothing of a flood.
+  const double film = min(model.arrival_depth, 1e-4);
+  Pack volume = 0.0, energy = 0.0, shallowest = 1e300, deepest = 0.0, rate = 0.0, fastest = 0.0;
+  for (int lane = 0; lane < row.own_end; lane += lanes) {
+    const auto cells = row.at(lane);
+    const Pack area = cells.state[planes.area];
+    const Pack h = where(area > 0.0, cells.state[StatePlanes::depth]);
+    const auto means = depth_means<Layered>(model, cells);
+    volume += area * h;
+    energy += area * column_energy(h, means.square, cells.state[planes.ground] - sweep.datum,
+                                   model.gravity);
+    shallowest = min(shallowest, select(area > 0.0, h, 1e300));
+    deepest = max(deepest, h);
+
+    const Pack waves = (model.wave_share * cells.reach()) * sqrt(2 * model.gravity * h);
+    const Pack here = where(h > model.dry, column_drift<Layered>(model, cells, means.u) + waves);
+    fastest = select(here > rate, Pack::counting_from(lane), fastest);
+    rate = max(rate, here);
+
+    raise(cells.state, planes.max_depth, h);
+    raise(cells.state, planes.max_speed_squared, where(h > film, squared_norm(means.u)));
+    if (planes.max_level != off) raise(cells.state, planes.max_level, h + cells.state[planes.bed]);
+    const Pack arrival = cells.state[planes.arrival];
+    cells.state.set(planes.arrival,
+                    select(h > model.arrival_depth, min(arrival, sweep.time), arrival));
+  }
+  Measures& measures = tile.measures;
+  measures.volume += total(volume);
+  measures.energy += total(energy);
+  measures.min_depth = min(measures.min_depth, -largest(-shallowest));
+  measures.max_depth = max(measures.max_depth, largest(deepest));
+  if (const double top = largest(rate); top > measures.rate) {
+    measures.rate = top;
+    measures.fastest =
+        tile.position(row.index, static_cast<int>(-largest(select(rate >= top, -fastest, -1e9))));
+  }
+}
+
+template <class Cells>
+Pack mean_tracer(const Model& model, const Cells& cells, int tracer) {
+  Pack mean = 0.0;
+  for (int k = 0; k < model.layers.count; ++k) {
+    mean += model.layers.fraction[k] * cells.state[model.tracer_plane(tracer, k)];
+  }
+  return mean;
+}
+
+template <class Row>
+KINLAY_STAGE void measure_tracers(const Model& __restrict model, const Row row, Tile& tile) {
+  for (int t = 0; t < model.user_tracers; ++t) {
+    Pack mass = 0.0;
+    for (int lane = 0; lane < row.own_end; lane += lanes) {
+      const auto cells = row.at(lane);
+      const Pack area = cells.state[model.state.area];
+      mass +=
+          where(area > 0.0, area * cells.state[StatePlanes::depth] * mean_tracer(model, cells, t));
+    }
+    tile.tracer_masses[t] += total(mass);
+  }
+}
+
+}  // namespace
+}  // namespace kinlay::solver

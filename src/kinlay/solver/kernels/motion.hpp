@@ -1,0 +1,53 @@
+// The vertical velocity, from the layers' divergence. With z_k a layer's mid-height,
+//   w_k = u_k . grad z_k - div(h_k u_k) / 2 - sum_{j < k} div(h_j u_j) + dz_b/dt.
+#pragma once
+
+#include "kinlay/solver/kernels/neighbourhood.hpp"
+
+namespace kinlay::solver {
+namespace {
+
+/// Fills the lanes from `offset` of each layer's Motion.
+template <class Cells>
+KINLAY_STAGE void find_motion(const Model& __restrict model, const Cells cells, Motion* motions,
+                              int offset) {
+  using Velocity = typename Cells::Velocity;
+  const Layers& layers = model.layers;
+  const Neighbourhood<Cells> neighbours(cells, model.dry);
+  const Pack h = cells.state[StatePlanes::depth];
+  const auto slope = [&](int plane) {
+    return cells.central_gradient(
+        neighbours.of_surface(neighbours.differences(plane, cells.state[plane])));
+  };
+  const auto depth_slope = slope(StatePlanes::depth);
+  const auto bed_slope = slope(model.state.bed);
+  const Pack bed_rate = model.state.bed_rate == off ? 0.0 : cells.state[model.state.bed_rate];
+
+  Pack below = 0.0;  // the divergence of the discharge under the layer
+  Column<Pack> under_top;
+  for (int k = 0; k < layers.count; ++k) {
+    const int plane = model.velocity_plane(k);
+    const Velocity u = cells.state.template get<Velocity>(plane);
+    const auto gradient = cells.central_gradient(neighbours.of_velocity(plane, u));
+    const Pack spreading = layers.fraction[k] * (h * divergence(gradient) + dot(u, depth_slope));
+    const Pack w =
+        dot(u, bed_slope + layers.middle[k] * depth_slope) - 0.5 * spreading - below + bed_rate;
+    under_top[k] = below = below + spreading;
+
+    const Vec<Pack, 2> along_x = resize<2>(resize<2>(gradient).x);
+    const Vec<Pack, 2> along_y = resize<2>(resize<2>(gradient).y);
+    Motion& motion = motions[k];
+    where(h > model.dry, w).store(motion.w + offset);
+    along_x.x.store(motion.u_x + offset);
+    along_x.y.store(motion.v_x + offset);
+    along_y.x.store(motion.u_y + offset);
+    along_y.y.store(motion.v_y + offset);
+  }
+  for (int k = 0; k < layers.count; ++k) {
+    where(h > model.dry, (layers.top[k] * below - under_top[k]) / h)
+        .store(motions[k].rise + offset);
+  }
+}
+
+}  // namespace
+}  // namespace kinlay::solver

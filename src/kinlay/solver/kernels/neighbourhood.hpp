@@ -1,0 +1,81 @@
+// Differences between a pack of cells and its neighbours, some of which may be dry or missing.
+#pragma once
+
+#include "kinlay/solver/kernels/pack.hpp"
+
+namespace kinlay::solver {
+namespace {
+
+template <class Cells>
+class Neighbourhood {
+ public:
+  using Velocity = typename Cells::Velocity;
+  template <class T>
+  using Around = typename Cells::template Around<T>;
+
+  Neighbourhood(const Cells& cells, double dry) : cells_(cells), dry_(dry) {
+    Pack least = 1.0;
+    cells.each_side([&](int side) {
+      depths[side] = cells.beside(side)[StatePlanes::depth];
+      least = min(least, depths[side]);
+    });
+    all_wet_ = all(least > dry);
+  }
+
+  Mask wet(int side) const { return depths[side] > dry_; }
+
+  template <class T>
+  Around<T> differences(int plane, const T& here) const {
+    return around<T>([&](int side) { return cells_.beside(side).template get<T>(plane) - here; });
+  }
+
+  /// For a value that dry cells do not have.
+  template <class T>
+  Around<T> among_wet(Around<T> to) const {
+    if (!all_wet_) cells_.each_side([&](int side) { to[side] = where(wet(side), to[side]); });
+    return to;
+  }
+
+  /// For depth or level, which a dry cell has too. It is flat at a wall.
+  Around<Pack> of_surface(Around<Pack> to) const {
+    if (all_wet_) return to;
+    Mask by_land = Pack(1) < 0.0;
+    cells_.each_side([&](int side) {
+      const Mask inside = depths[side] >= 0.0;
+      to[side] = where(inside, to[side]);
+      by_land = by_land | (inside & (depths[side] <= dry_));
+    });
+    // A dry bank says nothing of the surface beyond an open boundary.
+    const Pack marker = select(by_land, 2 * beyond_open, Pack(beyond_open));
+    cells_.extend(to, around<Mask>([&](int side) { return depths[side] <= marker; }));
+    return to;
+  }
+
+  Around<Velocity> of_velocity(int plane, const Velocity& here) const {
+    Around<Velocity> to = among_wet(differences(plane, here));
+    if (all_wet_) return to;
+    cells_.mirror(to, around<Mask>([&](int side) {
+                    return (depths[side] < 0.0) & (depths[side] > beyond_open);
+                  }),
+                  here);
+    cells_.extend(to, around<Mask>([&](int side) { return depths[side] <= beyond_open; }));
+    return to;
+  }
+
+  template <class T, class Function>
+  Around<T> around(Function f) const {
+    Around<T> values;
+    cells_.each_side([&](int side) { values[side] = f(side); });
+    return values;
+  }
+
+  Around<Pack> depths;
+
+ private:
+  const Cells& cells_;
+  double dry_;
+  bool all_wet_;
+};
+
+}  // namespace
+}  // namespace kinlay::solver

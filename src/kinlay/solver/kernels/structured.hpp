@@ -1,0 +1,291 @@
+// Channels (one axis, uneven cells) and grids (two axes): neighbours are a fixed offset away.
+#pragma once
+
+#include <array>
+
+#include "kinlay/scheme/limiter.hpp"
+#include "kinlay/solver/kernels/pack.hpp"
+
+namespace kinlay::solver {
+namespace {
+
+template <int Axes>
+using RowPlanes = Planes<Constant<Axes == 1 ? channel_pitch : grid_pitch>>;
+
+/// A pack of cells. Side 2a faces down axis a, and side 2a + 1 faces up it.
+template <int Axes, int Components>
+struct StructuredCells {
+  static constexpr int components = Components;
+  using Velocity = Vec<Pack, Components>;
+  template <class T>
+  using Gradient = Vec<T, Axes>;
+  template <class T>
+  using Around = std::array<T, 2 * Axes>;
+
+  RowPlanes<Axes> state, work;
+  RowPlanes<Axes> east, south, north;  ///< fluxes; the west face is the previous lane's east
+  int row_size;
+  Vec<Pack, Axes> per_length;  ///< 1 / dx, 1 / dy
+  Vec<Pack, Axes> half_length;
+  Pack centring;  ///< from the neighbours' difference to the increment at a face
+
+  template <class Function>
+  static void each_side(Function f) {
+    [&]<int... side>(std::integer_sequence<int, side...>) { (f(side), ...); }
+    (std::make_integer_sequence<int, 2 * Axes>{});
+  }
+
+  static constexpr int sides() { return 2 * Axes; }
+
+  RowPlanes<Axes> beside(int side) const {
+    const int step = side < 2 ? 1 : row_size;
+    return state.shifted(side % 2 == 0 ? -step : step);
+  }
+
+  template <class T>
+  Gradient<T> central_gradient(const Around<T>& to) const {
+    return along_axes(
+        [&](int a, Pack per) { return (2.0 * centring * per) * (to[a + 1] - to[a]); });
+  }
+
+  template <class T>
+  Gradient<T> limited_gradient(const Around<T>& to) const {
+    return along_axes([&](int a, Pack per) { return (2.0 * per) * limited(to[a], to[a + 1]); });
+  }
+
+  /// For depth and level, in water of depth h.
+  Gradient<Pack> thin_water_gradient(const Around<Pack>& to, Pack h) const {
+    return along_axes([&](int a, Pack per) {
+      const Pack reach = thin_water_reach(min(abs(to[a]), abs(to[a + 1])), h);
+      return (2.0 * per) * clamp(limited(to[a], to[a + 1]), -reach, reach);
+    });
+  }
+
+  /// From the centre to the middle of a side.
+  template <class T>
+  T increment(const Gradient<T>& gradient, int side) const {
+    T up = half_length.x * gradient.x;
+    if constexpr (Axes == 2) {
+      if (side >= 2) up = half_length.y * gradient.y;
+    }
+    return side % 2 == 0 ? -up : up;
+  }
+
+  /// Continues a value linearly across the sides that are open.
+  template <class T>
+  void extend(Around<T>& to, const Around<Mask>& open) const {
+    each_side([&](int side) { to[side] = select(open[side], -to[side ^ 1], to[side]); });
+  }
+
+  /// Reflects the velocity in the sides that are walls.
+  void mirror(Around<Velocity>& to, const Around<Mask>& wall, const Velocity& u) const {
+    each_side([&](int side) {
+      if (side < 2) to[side].x = select(wall[side], -2.0 * u.x, to[side].x);
+      if constexpr (Axes == 2) {
+        if (side >= 2) to[side].y = select(wall[side], -2.0 * u.y, to[side].y);
+      }
+    });
+  }
+
+  /// Half the perimeter over the area.
+  Pack reach() const {
+    if constexpr (Axes == 1) return per_length.x;
+    if constexpr (Axes == 2) return per_length.x + per_length.y;
+  }
+
+  /// The share of the cell that a velocity sweeps in a second is drift(pace(u)). The two are apart
+  /// so that a maximum over layers can be taken of the cheaper one.
+  Pack pace(const Velocity& u) const {
+    return dot(map([](Pack c) { return abs(c); }, u), per_length);
+  }
+  Pack drift(Pack pace) const { return pace; }
+
+  /// The net flux out of the cell, over its area.
+  Pack outflow(int plane) const {
+    const Pack along_x = per_length.x * (east[plane] - east.shifted(-1)[plane]);
+    if constexpr (Axes == 1) return along_x;
+    if constexpr (Axes == 2) return along_x + per_length.y * (north[plane] - south[plane]);
+  }
+
+  Velocity momentum_outflow(int plane) const {
+    const RowPlanes<Axes> west = east.shifted(-1);
+    Velocity out;
+    out.x = per_length.x * (east[plane] - west[plane + 1]);
+    if constexpr (Components == 2) out.y = per_length.x * (east[plane + 2] - west[plane + 2]);
+    if constexpr (Axes == 2) {
+      out += per_length.y *
+             Velocity{north[plane + 2] - south[plane + 2], north[plane] - south[plane + 1]};
+    }
+    return out;
+  }
+
+ private:
+  Pack limited(Pack to_before, Pack to_after) const {
+    return monotonised(centring * (to_after - to_before), -to_before, to_after);
+  }
+
+  Velocity limited(const Velocity& to_before, const Velocity& to_after) const {
+    return map([&](Pack a, Pack b) { return limited(a, b); }, to_before, to_after);
+  }
+
+  /// A vector from f(the axis's first side, 1 / length).
+  template <class Function>
+  auto along_axes(Function f) const {
+    using Result = Vec<decltype(f(0, per_length.x)), Axes>;
+    if constexpr (Axes == 1) return Result{f(0, per_length.x)};
+    if constexpr (Axes == 2) return Result{f(0, per_length.x), f(2, per_length.y)};
+  }
+};
+
+/// A row of faces across one axis or, once shifted by at(), a pack of them. The three planes of
+/// momentum hold the normal flux as the left cell feels it, as the right does, and the tangential.
+template <int Axes, int Components, int Axis>
+struct StructuredFaces {
+  static constexpr int components = Components;
+  using Velocity = Vec<Pack, Components>;
+
+  struct Flank {
+    RowPlanes<Axes> state, work, face;
+  };
+  Flank left, right;
+  RowPlanes<Axes> flux;
+  int count;
+
+  StructuredFaces at(int lane) const {
+    const auto shift = [&](const Flank& flank) {
+      return Flank{flank.state.shifted(lane), flank.work.shifted(lane), flank.face.shifted(lane)};
+    };
+    return {shift(left), shift(right), flux.shifted(lane), count};
+  }
+
+  Velocity to_face(const Velocity& u) const {
+    if constexpr (Axis == 0) return u;
+    if constexpr (Axis == 1) return {u.y, u.x};
+  }
+
+  void put(int plane, Pack value) const { flux.set(plane, value); }
+
+  /// `shared` is in the face's frame; each side feels its own thrust as well.
+  void put_momentum(int plane, const Velocity& shared, Pack thrust_left, Pack thrust_right) const {
+    flux.set(plane, shared.x + thrust_left);
+    flux.set(plane + 1, shared.x + thrust_right);
+    if constexpr (Components == 2) flux.set(plane + 2, shared.y);
+  }
+};
+
+/// Where the fluxes out of one cell through one side are kept.
+struct StructuredOutlet {
+  double* flux;
+  int pitch;
+  int side;
+
+  double sign() const { return side % 2 == 0 ? -1 : 1; }
+  double get(int plane) const { return sign() * flux[plane * pitch]; }
+  void put(int plane, double outflow) const { flux[plane * pitch] = sign() * outflow; }
+
+  void put_momentum(int plane, const Vec<double, 2>& outflow) const {
+    put(plane, side < 2 ? outflow.x : outflow.y);
+    put(plane + 1, side < 2 ? outflow.x : outflow.y);
+    put(plane + 2, side < 2 ? outflow.y : outflow.x);
+  }
+};
+
+/// One row of a tile. Rows take turns in two blocks of work space, each of which holds the work
+/// planes, the fluxes across x and the fluxes through the row's south faces.
+template <int Axes, int Components>
+class StructuredRow {
+ public:
+  using Cells = StructuredCells<Axes, Components>;
+
+  StructuredRow(const Sweep& sweep, const Tile& tile, int row)
+      : index(row), own_end(tile.own_end), ring_end(tile.ring_end), model_(sweep.model) {
+    const int block = model_.work.count + 2 * model_.flux.count;
+    const RowPlanes<Axes> space{sweep.work, {}};
+    first_.state = {tile.data + tile.position(row, 0), {}};
+    first_.work = space.from((row & 1) * block);
+    first_.east = first_.work.from(model_.work.count);
+    first_.south = first_.east.from(model_.flux.count);
+    first_.north = space.from((~row & 1) * block + model_.work.count + model_.flux.count);
+    first_.row_size = tile.row_size;
+    if constexpr (Axes == 2) {
+      first_.per_length = {1 / model_.dx, 1 / model_.dy};
+      first_.half_length = {model_.dx / 2, model_.dy / 2};
+    }
+  }
+
+  Cells at(int lane) const {
+    Cells cells = first_;
+    for (auto* planes : {&cells.state, &cells.work, &cells.east, &cells.south, &cells.north}) {
+      planes->at += lane;
+    }
+    if constexpr (Axes == 1) {
+      cells.per_length.x = cells.state[model_.state.reach];
+      cells.half_length.x = cells.state[model_.state.reach + 1];
+      cells.centring = cells.state[model_.state.central];
+    } else {
+      cells.centring = 0.25;
+    }
+    return cells;
+  }
+
+  /// Face i lies east of cell i.
+  StructuredFaces<Axes, Components, 0> east_faces() const {
+    return {flank(1, 0), flank(0, 1), first_.east, own_end};
+  }
+
+  StructuredFaces<Axes, Components, 1> south_faces(const StructuredRow& below) const {
+    return {below.template flank<1>(3, 0), flank<1>(2, 0), first_.south, own_end};
+  }
+
+  /// The last pack of faces reads one lane past the cells that were reconstructed.
+  void clear_overhang() const {
+    const int lane = (ring_end + lanes - 1) / lanes * lanes;
+    if (lane - own_end >= lanes) return;
+    for (int plane = 0; plane < model_.work.count; ++plane) first_.work.address(plane)[lane] = 0;
+  }
+
+  StructuredOutlet outlet(const MarkedFace& face) const {
+    double* const fluxes[] = {first_.east.at - 1, first_.east.at, first_.south.at, first_.north.at};
+    return {fluxes[face.side] + face.lane, first_.east.pitch, face.side};
+  }
+
+  int index, own_end, ring_end;
+
+ private:
+  template <int Axis = 0>
+  typename StructuredFaces<Axes, Components, Axis>::Flank flank(int side, int shift) const {
+    const RowPlanes<Axes> work = first_.work.shifted(shift);
+    return {first_.state.shifted(shift), work, work.from(side * model_.work.side)};
+  }
+
+  const Model& model_;
+  Cells first_{};
+};
+
+template <int Axes, int Components>
+struct Structured {
+  using Row = StructuredRow<Axes, Components>;
+  static constexpr int ring_rows = Axes - 1;
+
+  /// Streams through a tile, so that a row is reconstructed, used and finished while in cache.
+  /// A row is finished only after the last stage that needs its old values.
+  template <class Reconstruct, class Cross, class Finish>
+  static void sweep(const Sweep& sweep, const Tile& tile, Reconstruct reconstruct, Cross cross,
+                    Finish finish) {
+    for (int j = -ring_rows; j < tile.rows + ring_rows; ++j) {
+      const Row row(sweep, tile, j);
+      reconstruct(row);
+      const Row ready(sweep, tile, j - ring_rows);
+      if constexpr (Axes == 2) {
+        if (j >= 0) cross(row.south_faces(ready));
+      }
+      if (ready.index < 0) continue;
+      if (sweep.model.order == 2) ready.clear_overhang();
+      cross(ready.east_faces());
+      finish(ready);
+    }
+  }
+};
+
+}  // namespace
+}  // namespace kinlay::solver

@@ -1,0 +1,64 @@
+// Rain in the accounts, and evaporation and infiltration, which take only what is there.
+#pragma once
+
+#include "kinlay/solver/kernels/measure.hpp"
+
+namespace kinlay::solver {
+namespace {
+
+template <class Row>
+KINLAY_STAGE void exchange_surface_water(const Model& __restrict model, const Sweep& sweep,
+                                         const Row row, double* entered) {
+  const StatePlanes& planes = model.state;
+  for (int lane = 0; lane < row.own_end; lane += lanes) {
+    const auto cells = row.at(lane);
+    const Pack area = cells.state[planes.area];
+    const Mask own = area > 0.0;
+    const Pack ground = cells.state[planes.ground];
+    Pack h = where(own, cells.state[StatePlanes::depth]);
+    const auto energy = [&](Pack depth, Pack mean_square) {
+      return column_energy(depth, mean_square, ground - sweep.datum, model.gravity);
+    };
+
+    if (planes.rain != off) {
+      const Pack added = where(own, sweep.dt * cells.state[planes.rain]);
+      const Pack brought = energy(h, 0.0) - energy(h - added, 0.0);
+      const double volume = total(area * added);
+      double* account = entered + model.accounts.rain;
+      account[Accounts::volume] += volume;
+      account[Accounts::energy] += total(area * brought);
+      for (int t = 0; t < model.user_tracers; ++t)
+        account[Accounts::tracers + t] += volume * model.tracers[t].rain;
+      if (model.cell_audit)
+        cells.state.set(planes.residual, cells.state[planes.residual] - brought);
+    }
+    if (planes.evaporation == off && planes.infiltration == off) continue;
+
+    // The water leaves every layer alike, with its momentum and its tracers.
+    const Pack mean_square = depth_means<true>(model, cells).square;
+    const auto lose = [&](int plane, int place) {
+      if (plane == off) return;
+      const Pack lost = min(sweep.dt * cells.state[plane], h);
+      double* account = entered + place;
+      account[Accounts::volume] -= total(area * lost);
+      account[Accounts::energy] -=
+          total(area * (energy(h, mean_square) - energy(h - lost, mean_square)));
+      for (int t = 0; t < model.user_tracers; ++t) {
+        account[Accounts::tracers + t] -=
+            total(where(own, area * lost * mean_tracer(model, cells, t)));
+      }
+      h -= lost;
+    };
+    lose(planes.evaporation, model.accounts.evaporation);
+    lose(planes.infiltration, model.accounts.infiltration);
+    cells.state.set_where(own, StatePlanes::depth, h);
+    if (all(h > model.dry)) continue;
+    for (int plane = StatePlanes::velocity; plane < model.velocity_plane(model.layers.count);
+         ++plane) {
+      cells.state.set(plane, where(h > model.dry, cells.state[plane]));
+    }
+  }
+}
+
+}  // namespace
+}  // namespace kinlay::solver

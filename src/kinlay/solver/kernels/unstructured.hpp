@@ -1,0 +1,271 @@
+// Meshes of triangles (Sides = 3) or of any polygons (Sides = 0): neighbours are gathered by index.
+// Among polygons, a cell with fewer sides than the most has idle ones that point at itself.
+#pragma once
+
+#include <array>
+
+#include "kinlay/scheme/limiter.hpp"
+#include "kinlay/solver/kernels/pack.hpp"
+
+namespace kinlay::solver {
+namespace {
+
+template <int Sides>
+struct UnstructuredCells {
+  static constexpr int components = 2;
+  using Velocity = Vec<Pack, 2>;
+  template <class T>
+  using Gradient = Vec<T, 2>;
+  template <class T>
+  using Around = std::array<T, Sides == 0 ? mesh::max_sides : Sides>;
+
+  Planes<int> state, work;
+  Planes<int> stencil;  ///< see StatePlanes::stencil
+  const double* tile_state;
+  const double* fluxes;
+  int flux_pitch;
+  const std::uint16_t* neighbours;
+  const std::uint16_t* outlets;
+  int side_count;
+  Pack per_area, half_perimeter_per_area;
+
+  template <class Function>
+  void each_side(Function f) const {
+    if constexpr (Sides == 3) {
+      f(0), f(1), f(2);
+    } else {
+      for (int side = 0; side < side_count; ++side) f(side);
+    }
+  }
+
+  int sides() const { return Sides == 0 ? side_count : Sides; }
+
+  Scattered<std::uint16_t> beside(int side) const {
+    return {tile_state, state.pitch, neighbours + side * state.pitch};
+  }
+
+  /// By least squares.
+  template <class T>
+  Gradient<T> central_gradient(const Around<T>& to) const {
+    return sum([&](int side) {
+      return Gradient<T>{stencil[4 * side] * to[side], stencil[4 * side + 1] * to[side]};
+    });
+  }
+
+  /// Barth and Jespersen (1989): no face leaves the range of the neighbours.
+  Gradient<Pack> limited_gradient(const Around<Pack>& to) const {
+    return scalar_gradient(to, [](int, Pack, Pack allowed) { return allowed; });
+  }
+
+  /// The same in the direction of each face's increment, which no choice of axes can change.
+  Gradient<Velocity> limited_gradient(const Around<Velocity>& to) const {
+    const Gradient<Velocity> gradient = central_gradient(to);
+    Pack factor = 1.0;
+    each_side([&](int side) {
+      const Velocity wanted = increment(gradient, side);
+      Pack allowed = 0.0;
+      each_side([&](int other) { allowed = max(allowed, dot(to[other], wanted)); });
+      factor = min(factor, fitting_factor(squared_norm(wanted), allowed));
+    });
+    return factor * gradient;
+  }
+
+  /// For depth and level, in water of depth h.
+  Gradient<Pack> thin_water_gradient(const Around<Pack>& to, Pack h) const {
+    return scalar_gradient(to, [&](int side, Pack wanted, Pack allowed) {
+      return min(allowed, thin_water_reach(positive(select(wanted > 0.0, to[side], -to[side])), h));
+    });
+  }
+
+  template <class T>
+  T increment(const Gradient<T>& gradient, int side) const {
+    return dot(stencil.template get<Velocity>(4 * side + 2), gradient);
+  }
+
+  /// Continues a value linearly across the sides that are open, which have no weight themselves.
+  template <class T>
+  void extend(Around<T>& to, const Around<Mask>& open) const {
+    const Gradient<T> gradient = central_gradient(to);
+    each_side([&](int side) {
+      to[side] = select(open[side], Pack(2) * increment(gradient, side), to[side]);
+    });
+  }
+
+  /// Walls are already part of the weights and offsets.
+  void mirror(Around<Velocity>&, const Around<Mask>&, const Velocity&) const {}
+
+  Pack reach() const { return half_perimeter_per_area; }
+  Pack pace(const Velocity& u) const { return squared_norm(u); }
+  Pack drift(Pack pace) const { return reach() * sqrt(pace); }
+
+  Pack outflow(int plane) const { return gathered<Pack>(plane); }
+  Velocity momentum_outflow(int plane) const { return gathered<Velocity>(plane); }
+
+ private:
+  template <class Function>
+  auto sum(Function f) const {
+    auto result = f(0);
+    each_side([&](int side) {
+      if (side > 0) result += f(side);
+    });
+    return result;
+  }
+
+  template <class T>
+  T gathered(int plane) const {
+    return per_area * sum([&](int side) {
+             const Scattered<std::uint16_t> outlet{fluxes, flux_pitch,
+                                                   outlets + side * state.pitch};
+             return outlet.get<T>(plane);
+           });
+  }
+
+  template <class Tighten>
+  Gradient<Pack> scalar_gradient(const Around<Pack>& to, Tighten tighten) const {
+    const Gradient<Pack> gradient = central_gradient(to);
+    Pack highest = 0.0, lowest = 0.0, factor = 1.0;
+    each_side([&](int side) {
+      highest = max(highest, to[side]);
+      lowest = min(lowest, to[side]);
+    });
+    each_side([&](int side) {
+      const Pack wanted = increment(gradient, side);
+      const Pack allowed = tighten(side, wanted, select(wanted > 0.0, highest, -lowest));
+      factor = min(factor, fitting_factor(abs(wanted), allowed));
+    });
+    return factor * gradient;
+  }
+};
+
+/// A tile's faces or, once shifted by at(), a pack of them. Fluxes are stored times the face's
+/// length, once as each cell's outflow.
+struct UnstructuredFaces {
+  static constexpr int components = 2;
+  using Velocity = Vec<Pack, 2>;
+
+  struct Flank {
+    Scattered<std::uint16_t> state, work;
+    Scattered<std::int32_t> face;
+  };
+  Flank left, right;
+  Planes<int> geometry, flux;
+  int count;
+
+  UnstructuredFaces at(int lane) const {
+    UnstructuredFaces faces = *this;
+    for (Flank* flank : {&faces.left, &faces.right}) {
+      flank->state.indices += lane;
+      flank->work.indices += lane;
+      flank->face.indices += lane;
+    }
+    faces.geometry.at += lane;
+    faces.flux.at += lane;
+    return faces;
+  }
+
+  Velocity to_face(const Velocity& u) const { return to_frame(geometry.get<Velocity>(0), u); }
+
+  void put(int plane, Pack value) const {
+    const Pack across = geometry[2] * value;
+    flux.set(plane, across);
+    flux.shifted(geometry.pitch).set(plane, -across);
+  }
+
+  void put_momentum(int plane, const Velocity& shared, Pack thrust_left, Pack thrust_right) const {
+    const Velocity normal = geometry[2] * geometry.get<Velocity>(0);
+    const Velocity out = from_frame(normal, Velocity{shared.x + thrust_left, shared.y});
+    flux.set(plane, out);
+    flux.shifted(geometry.pitch).set(plane, (thrust_left - thrust_right) * normal - out);
+  }
+};
+
+struct UnstructuredOutlet {
+  double* flux;
+  int pitch;
+  double length;
+
+  double get(int plane) const { return flux[plane * pitch] / length; }
+  void put(int plane, double outflow) const { flux[plane * pitch] = length * outflow; }
+
+  void put_momentum(int plane, const Vec<double, 2>& outflow) const {
+    put(plane, outflow.x);
+    put(plane + 1, outflow.y);
+  }
+};
+
+/// A whole tile, as a single row. The work space holds the work planes and then the fluxes.
+template <int Sides>
+class UnstructuredRow {
+ public:
+  using Cells = UnstructuredCells<Sides>;
+
+  UnstructuredRow(const Sweep& sweep, const Tile& tile, int /*row*/)
+      : own_end(tile.own_end),
+        ring_end(tile.ring_end),
+        model_(sweep.model),
+        tile_(tile),
+        state_{tile.data, tile.pitch},
+        work_{sweep.work, tile.pitch},
+        flux_{work_.address(model_.work.count), 2 * tile.faces.pitch + max_lanes} {}
+
+  Cells at(int lane) const {
+    const Planes<int> state = state_.shifted(lane);
+    return {state,
+            work_.shifted(lane),
+            state.from(model_.state.stencil),
+            state_.at,
+            flux_.at,
+            flux_.pitch,
+            tile_.neighbours.data() + lane,
+            tile_.outlets.data() + lane,
+            model_.sides,
+            1.0 / max(state[model_.state.area], tiny),
+            state[model_.state.reach]};
+  }
+
+  UnstructuredFaces faces() const {
+    const FaceList& list = tile_.faces;
+    const auto flank = [&](int offset) {
+      return UnstructuredFaces::Flank{{state_.at, state_.pitch, list.cells.data() + offset},
+                                      {work_.at, work_.pitch, list.cells.data() + offset},
+                                      {work_.at, work_.pitch, list.blocks.data() + offset}};
+    };
+    return {flank(0), flank(list.pitch), {list.geometry.data(), list.pitch}, flux_, list.count};
+  }
+
+  void clear_idle_outlet() const {
+    flux_.shifted(2 * tile_.faces.pitch).clear(0, model_.flux.count);
+  }
+
+  UnstructuredOutlet outlet(const MarkedFace& face) const {
+    return {flux_.at + tile_.outlets[face.side * state_.pitch + face.lane], flux_.pitch,
+            face.length};
+  }
+
+  static constexpr int index = 0;
+  int own_end, ring_end;
+
+ private:
+  const Model& model_;
+  const Tile& tile_;
+  Planes<int> state_, work_, flux_;
+};
+
+template <int Sides>
+struct Unstructured {
+  using Row = UnstructuredRow<Sides>;
+  static constexpr int ring_rows = 0;
+
+  template <class Reconstruct, class Cross, class Finish>
+  static void sweep(const Sweep& sweep, const Tile& tile, Reconstruct reconstruct, Cross cross,
+                    Finish finish) {
+    const Row row(sweep, tile, 0);
+    reconstruct(row);
+    cross(row.faces());
+    row.clear_idle_outlet();
+    finish(row);
+  }
+};
+
+}  // namespace
+}  // namespace kinlay::solver

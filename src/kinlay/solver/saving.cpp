@@ -1,0 +1,80 @@
+// A solver's whole state as named arrays. The names and their meanings are part of the checkpoint
+// format: they may be added to, never changed.
+#include <fmt/core.h>
+
+#include "kinlay/error.hpp"
+#include "kinlay/solver/solver_impl.hpp"
+
+namespace kinlay::solver {
+namespace {
+
+/// The planes that neither the problem nor the other planes determine.
+std::vector<std::pair<std::string, int>> saved_planes(const Model& model) {
+  const StatePlanes& state = model.state;
+  std::vector<std::pair<std::string, int>> planes{
+      {"depth", StatePlanes::depth},
+      {"bed", state.bed},
+      {"ground", state.ground == state.bed ? off : state.ground},
+      {"bed_rate", state.bed_rate},
+      {"air_head", state.head},
+      {"max_depth", state.max_depth},
+      {"max_level", state.max_level},
+      {"max_speed_squared", state.max_speed_squared},
+      {"arrival_time", state.arrival},
+      {"energy_residual", state.residual},
+      {"energy_error_term", state.error_term}};
+  std::erase_if(planes, [](const auto& plane) { return plane.second == off; });
+  for (int i = 0; state.outside != off && i < 4; ++i)
+    planes.emplace_back(fmt::format("outside.{}", i), state.outside + i);
+  for (int k = 0; k < model.layers.count; ++k) {
+    for (int c = 0; c < model.components; ++c)
+      planes.emplace_back(fmt::format("{}.{}", "uv"[c], k), model.velocity_plane(k) + c);
+    for (int t = 0; t < model.tracer_count; ++t)
+      planes.emplace_back(fmt::format("tracer.{}.{}", t, k), model.tracer_plane(t, k));
+  }
+  return planes;
+}
+
+}  // namespace
+
+void Solver::save(const std::function<void(const std::string&, std::span<const double>)>& put) {
+  const Impl& self = *impl_;
+  const auto put_once = [&](const std::string& name, const std::vector<double>& numbers) {
+    if (ranks::rank() == 0) put(name, numbers);
+  };
+  put_once("time_and_datum", {self.time, self.datum});
+  for (const auto& [name, plane] : saved_planes(self.model)) {
+    put_once(name, self.domain.gather([&, plane = plane](int index, Slot slot) {
+      return self.domain.tiles[index].at(slot.position, plane);
+    }));
+  }
+  put_once("ledger", self.ledger.save());
+  put_once("particles", self.particles.save());
+}
+
+void Solver::restore(const std::function<std::vector<double>(const std::string&)>& get) {
+  Impl& self = *impl_;
+  const auto sized = [&](const std::string& name, std::ptrdiff_t size) {
+    std::vector<double> numbers = get(name);
+    if (std::ssize(numbers) != size)
+      throw InputError(fmt::format("the saved '{}' does not fit this case", name));
+    return numbers;
+  };
+  const std::vector<double> clock = sized("time_and_datum", 2);
+  self.time = clock[0];
+  self.datum = clock[1];
+  std::vector<std::vector<Slot>> slots;
+  for (const Tile& tile : self.domain.tiles) slots.push_back(self.domain.slots(tile));
+  for (const auto& [name, plane] : saved_planes(self.model)) {
+    const std::vector<double> values = sized(name, self.domain.mesh.cells());
+    for (std::size_t index = 0; index < slots.size(); ++index) {
+      for (const Slot& slot : slots[index])
+        self.domain.tiles[index].at(slot.position, plane) = values[slot.cell];
+    }
+  }
+  self.measure();
+  self.ledger.restore(get("ledger"));
+  self.particles.restore(get("particles"));
+}
+
+}  // namespace kinlay::solver

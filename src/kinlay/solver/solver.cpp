@@ -1,0 +1,174 @@
+// Building a solver, and stepping it.
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "kinlay/error.hpp"
+#include "kinlay/solver/initial.hpp"
+#include "kinlay/solver/pace.hpp"
+#include "kinlay/solver/solver_impl.hpp"
+
+namespace kinlay::solver {
+namespace {
+
+Problem checked(Problem problem) {
+  check_problem(problem);
+  return problem;
+}
+
+}  // namespace
+
+Solver::Impl::Impl(Problem given, Options chosen)
+    : problem(checked(std::move(given))),
+      options(std::move(chosen)),
+      model(problem),
+      domain(problem, model),
+      fields(problem, domain),
+      boundaries(problem, domain),
+      sources(problem, domain),
+      stepper(domain, boundaries, sources, find_kernels(model.shape, options.instruction_set),
+              options.threads),
+      ledger(domain, problem.numerics.audit),
+      particles(problem, domain, stepper) {
+  fill_initial_state(problem, domain);
+  datum = begin_records(domain);
+  measure();
+  ledger.start();
+}
+
+Stepper::Conditions Solver::Impl::conditions(double dt, double end) const {
+  return {dt, end, datum, ledger.extremes().max_energy, ledger.extremes().max_speed};
+}
+
+void Solver::Impl::measure() {
+  plan.reset();
+  remembered.clear();
+  vertical.clear();
+  stepper.measure(conditions(0, time));
+  if (!ledger.take_stock()) fail_not_finite();
+}
+
+std::string Solver::Impl::place_of(mesh::Index cell) const {
+  const mesh::Point at = problem.mesh.centre(cell);
+  if (problem.mesh.channel() != nullptr) return fmt::format("x = {:.8g} (cell {})", at.x, cell);
+  return fmt::format("x = {:.10g}, y = {:.10g} (cell {})", at.x, at.y, cell);
+}
+
+/// Names the cell with the largest number, counting one that is not finite as the largest of all.
+void Solver::Impl::fail_not_finite() const {
+  double worst = -1, where = 0;
+  for (const Tile& tile : domain.tiles) {
+    for (const Slot& slot : domain.tiling->own(tile.id)) {
+      for (int plane = 0; plane < model.tracer_plane(model.tracer_count, 0); ++plane) {
+        const double value = tile.at(slot.position, plane);
+        const double size = std::isfinite(value) ? std::abs(value) : HUGE_VAL;
+        if (size > worst) std::tie(worst, where) = std::pair{size, slot.cell};
+      }
+    }
+  }
+  double overall = worst;
+  ranks::max({&overall, 1});
+  if (worst < overall) where = 0;
+  ranks::max({&where, 1});
+  throw RunError(fmt::format(
+      "the state stopped being finite at t = {:.8g} s, {}; check the values given near that place",
+      time, place_of(static_cast<mesh::Index>(where))));
+}
+
+double Solver::Impl::prepare(double dt) {
+  const double middle = time + dt / 2;
+  double rate = fields.prepare(middle);
+  rate = std::max({rate, boundaries.prepare(middle), sources.prepare(middle)});
+  if (!problem.boundaries.empty() || model.state.rain != off) ranks::max({&rate, 1});
+  return rate;
+}
+
+Solver::Impl::Plan Solver::Impl::plan_step() {
+  const double rate = ledger.extremes().rate;
+  if (const auto fixed = problem.numerics.step) {
+    prepare(*fixed);
+    return {*fixed, ledger.fastest_cell()};
+  }
+  Plan next{model.cfl / (rate > 0 ? rate : waiting_rate(model, reach_of(problem.mesh, 0))),
+            ledger.fastest_cell()};
+  // What is about to enter may be faster than what is there, and depends on the step in turn. It
+  // bears on accuracy alone, so a small excess is let pass.
+  for (double demand = prepare(next.dt); demand * next.dt > 1.1 * model.cfl;
+       demand = prepare(next.dt)) {
+    next = {std::max(model.cfl / demand, next.dt / 4), mesh::none};
+  }
+  return next;
+}
+
+Solver::Solver(Problem problem, Options options)
+    : impl_(std::make_unique<Impl>(std::move(problem), std::move(options))) {}
+Solver::Solver(Solver&&) noexcept = default;
+Solver& Solver::operator=(Solver&&) noexcept = default;
+Solver::~Solver() = default;
+
+const Problem& Solver::problem() const { return impl_->problem; }
+double Solver::time() const { return impl_->time; }
+
+double Solver::next_time() {
+  Impl& self = *impl_;
+  if (!self.plan) self.plan = self.plan_step();
+  const double next = self.time + self.plan->dt;
+  if (!self.problem.numerics.step) return next;
+  // Fixed steps stay on their multiples, free of summed round-off.
+  const double multiple = std::round(next / self.plan->dt) * self.plan->dt;
+  return std::abs(multiple - next) < 1e-6 * self.plan->dt ? multiple : next;
+}
+
+void Solver::step(double limit) {
+  Impl& self = *impl_;
+  if (limit <= self.time) return;
+  double end = next_time();
+  auto [dt, limiting_cell] = *std::exchange(self.plan, std::nullopt);
+  const double round_off = 1e-9 * dt + 1e-15 * end;
+  if (limit < end - round_off) {
+    dt = limit - self.time;
+    self.prepare(dt);
+  }
+  if (limit < end + round_off) end = limit;
+
+  const double rate = self.ledger.extremes().rate;
+  if (self.problem.numerics.step && dt * rate > 1) {
+    throw RunError(
+        fmt::format("the fixed step of {:g} s is unstable at t = {:.8g} s, {}; make time.step less "
+                    "than {:.3g} s, or leave it out",
+                    dt, self.time, self.place_of(limiting_cell), 1 / rate));
+  }
+  if (!(end > self.time) || dt < 1e-30) self.fail_not_finite();
+
+  if (self.remembered_time != self.time) self.remembered.clear();
+  self.vertical.clear();
+  self.particles.predict(self.time, dt);
+  self.fields.move_ground(self.time, dt);
+  self.stepper.step(self.conditions(dt, end));
+  const double start = std::exchange(self.time, end);
+  if (!self.ledger.take_stock()) self.fail_not_finite();
+  self.ledger.record_step(dt, limiting_cell, self.options.warn);
+  self.particles.correct(start, dt);
+}
+
+Budget Solver::budget() { return impl_->ledger.budget(); }
+Statistics Solver::statistics() { return impl_->ledger.statistics(); }
+std::vector<ParticleState> Solver::particles() { return impl_->particles.states(); }
+
+Layout Solver::layout() const {
+  const Impl& self = *impl_;
+  return {chosen_instruction_set(self.options.instruction_set),
+          self.stepper.threads(),
+          ranks::count(),
+          std::ranges::count_if(self.domain.rank_of, [](int rank) { return rank >= 0; }),
+          self.domain.most_messages,
+          self.domain.most_message_bytes};
+}
+
+double estimate_bytes(double cells, int layers, int tracers, bool unstructured) {
+  // The state with its rings and mailboxes, and the copy that frames are interpolated from.
+  const double layered = layers * (2.0 + tracers) * (unstructured ? 30 : 24) + layers * 10;
+  return cells * (layered + (unstructured ? 330 : 110));
+}
+
+}  // namespace kinlay::solver

@@ -1,0 +1,53 @@
+// The parts of a Solver, shared by the files that define its methods.
+#pragma once
+
+#include "kinlay/solver/forcing.hpp"
+#include "kinlay/solver/ledger.hpp"
+#include "kinlay/solver/particles.hpp"
+#include "kinlay/solver/solver.hpp"
+
+namespace kinlay::solver {
+
+struct Solver::Impl {
+  Impl(Problem given, Options chosen);
+
+  const Problem problem;
+  const Options options;
+  const Model model;
+  Domain domain;
+  GivenFields fields;
+  Boundaries boundaries;
+  Sources sources;
+  Stepper stepper;
+  Ledger ledger;
+  Particles particles;
+
+  double time = 0;
+  double datum = 0;
+
+  /// The next step. Boundaries, sources and fields stand at its middle.
+  struct Plan {
+    double dt;
+    mesh::Index limiting_cell;
+  };
+  std::optional<Plan> plan;
+
+  /// The planes that outputs need, from before the last step: (rows, planes, pitch) for each tile.
+  std::vector<Buffer> remembered;
+  double remembered_time = 0;
+  /// The vertical velocity of each tile, (rows, layers, pitch), while its layers are being read.
+  std::vector<Buffer> vertical;
+  double vertical_time = 0;
+
+  Stepper::Conditions conditions(double dt, double end) const;
+  /// Takes everything that varies in time to the middle of a step, and returns its demands.
+  double prepare(double dt);
+  Plan plan_step();
+  /// After the state was set from outside.
+  void measure();
+  void find_vertical_velocity(double past);
+  [[noreturn]] void fail_not_finite() const;
+  std::string place_of(mesh::Index cell) const;
+};
+
+}  // namespace kinlay::solver

@@ -1,0 +1,31 @@
+// Point and area inflows and withdrawals, applied after the sweep.
+#pragma once
+
+#include "kinlay/solver/domain.hpp"
+
+namespace kinlay::solver {
+
+class Sources {
+ public:
+  Sources(const Problem& problem, Domain& domain);
+
+  /// Evaluates the sources at the middle of a step, and returns the rate that they demand.
+  double prepare(double time);
+  bool touch(int index) const { return !cells_[index].empty(); }
+  /// Water arrives with no momentum, and leaves with all it has, in every layer alike.
+  void apply(int index, double dt, double datum) const;
+
+ private:
+  struct Supply {
+    double area = 0, reach = 0;
+    double speed = 0;  ///< m/s
+    std::vector<double> tracers;
+  };
+
+  const Problem& problem_;
+  Domain& domain_;
+  std::vector<Supply> supplies_;
+  std::vector<std::vector<std::pair<int, int>>> cells_;  ///< for each tile: (source, position)
+};
+
+}  // namespace kinlay::solver
