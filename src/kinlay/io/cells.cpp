@@ -106,6 +106,19 @@ std::optional<TextLine> TableLines::next() {
   return line;
 }
 
+void narrow_numbers(std::string& text) {
+  constexpr std::string_view lead = "\xef\xbc";  // U+FF01 .. U+FF3F, which mirror ASCII from '!'
+  std::size_t kept = text.find(lead);
+  if (kept == nowhere) return;
+  for (std::size_t i = kept; i < text.size(); ++i) {
+    const char ascii = text.compare(i, 2, lead) == 0 ? char((text[i + 2] & 0x3f) + ' ') : ' ';
+    const bool narrow = is_digit(ascii) || contains("()[]+-./:", {&ascii, 1});
+    text[kept++] = narrow ? ascii : text[i];
+    if (narrow) i += 2;
+  }
+  text.resize(kept);
+}
+
 bool is_comment(std::string_view line) {
   line = trim(line);
   return starts_comment(line) || line.starts_with('%') || line.starts_with("//") ||
@@ -146,6 +159,13 @@ Cells split_cells(std::string_view line, Delimiter delimiter) {
   Cells cells;
   split_cells(line, delimiter, cells);
   return cells;
+}
+
+bool holds_only_values(std::string_view line) {
+  return std::ranges::any_of(std::string_view(" ,;"), [&](char mark) {
+    const Cells cells = split_cells(line, {mark});
+    return cells.size() > 1 && std::ranges::all_of(cells, is_number_in_any_style);
+  });
 }
 
 bool is_gap(std::string_view cell) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -30,6 +31,9 @@ class TableLines {
   std::size_t number_ = 1;
 };
 
+/// Replaces the full-width digits, brackets and signs of East Asian keyboards with ASCII.
+void narrow_numbers(std::string& text);
+
 bool is_comment(std::string_view line);
 /// Blank, only delimiters, or a rule such as "-----".
 bool is_empty_row(std::string_view line);
@@ -37,6 +41,9 @@ bool is_empty_row(std::string_view line);
 /// Appends the cells of a line, trimmed and without their quotes, up to any trailing comment.
 void split_cells(std::string_view line, Delimiter delimiter, Cells& cells);
 Cells split_cells(std::string_view line, Delimiter delimiter);
+
+/// Whether a line is two or more numbers and nothing else, with any delimiter.
+bool holds_only_values(std::string_view line);
 
 bool is_gap(std::string_view cell);
 bool is_date(std::string_view cell);

@@ -48,14 +48,16 @@ Crs gdal::crs_of(OGRSpatialReferenceH reference) {
   KINLAY_GDAL(OSRExportToWkt)(reference, &text);
   const Handle wkt(text, KINLAY_GDAL(VSIFree));
   if (!text || !*text) return {};
-  const char* name = KINLAY_GDAL(OSRGetName)(reference);
+  const char* given = KINLAY_GDAL(OSRGetName)(reference);
+  const int epsg = epsg_code(reference);
+  std::string name = given ? given : "unnamed";
+  if (name == "unnamed" && epsg != 0) name = fmt::format("EPSG:{}", epsg);
   const bool degrees = KINLAY_GDAL(OSRIsGeographic)(reference) != 0;
-  return {text, name ? name : "", epsg_code(reference), degrees,
+  return {text, name, epsg, degrees,
           degrees ? 1 : KINLAY_GDAL(OSRGetLinearUnits)(reference, nullptr)};
 }
 
 Crs find_crs(const std::string& definition) {
-  if (lower(definition) == "local") return {R"(LOCAL_CS["local",UNIT["metre",1]])", "local"};
   const gdal::Quiet quiet;
   const bool bare_code = !definition.empty() && std::ranges::all_of(definition, is_digit);
   return gdal::crs_of(reference_from((bare_code ? "EPSG:" : "") + definition).get());

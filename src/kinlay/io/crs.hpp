@@ -19,7 +19,7 @@ struct Crs {
   explicit operator bool() const { return !wkt.empty(); }
 };
 
-/// From "EPSG:32756", WKT, a PROJ string, or "local" for metres on no map. Throws InputError.
+/// From "EPSG:32756", WKT or a PROJ string. Throws InputError.
 Crs find_crs(const std::string& definition);
 
 /// The CRS in the .prj file beside `file`, if there is one.

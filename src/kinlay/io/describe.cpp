@@ -13,6 +13,8 @@
 #include "kinlay/io/series.hpp"
 #include "kinlay/io/shapes.hpp"
 #include "kinlay/io/text.hpp"
+#include "kinlay/mesh/plane.hpp"
+#include "kinlay/mesh/polygons.hpp"
 
 namespace kinlay::io {
 namespace {
@@ -98,25 +100,36 @@ void put_boundaries(Facts& facts, const mesh::Mesh& mesh) {
   if (!interior.empty()) put(facts, "interior_lines", interior);
 }
 
-void put_mesh(Facts& facts, const std::filesystem::path& path) {
-  MeshFile file = read_mesh(path);
-  const mesh::Mesh mesh = make_mesh(std::move(file.polygons), file.name);
+void put_cells(Facts& facts, const mesh::Polygons& polygons, const MeshFile& file) {
   double area = 0;
   std::size_t by_sides[3] = {};
-  for (mesh::Index cell = 0; cell < mesh.cells(); ++cell) {
-    area += mesh.area(cell);
-    ++by_sides[std::min(mesh.sides(cell) - 3, 2)];
+  for (mesh::Index cell = 0; cell < cell_count(polygons); ++cell) {
+    const mesh::Ring ring(polygons, cell);
+    area += std::abs(moments(ring.points()).area);
+    ++by_sides[std::min<std::size_t>(ring.points().size() - 3, 2)];
   }
-  put(facts, "kind", "mesh");
-  put(facts, "format", file.format);
-  put(facts, "nodes", mesh.polygons()->nodes.size());
-  put(facts, "cells", mesh.cells());
+  put(facts, "nodes", polygons.nodes.size());
+  put(facts, "cells", cell_count(polygons));
   put(facts, "triangles", by_sides[0]);
   put(facts, "quadrilaterals", by_sides[1]);
   put(facts, "other_polygons", by_sides[2]);
   put(facts, "area", area);
-  put_place(facts, mesh::bounds(mesh), file.crs, file.degrees);
-  put_boundaries(facts, mesh);
+  put_place(facts, mesh::bounds(polygons.nodes), file.crs, file.degrees);
+}
+
+void put_mesh(Facts& facts, const std::filesystem::path& path) {
+  MeshFile file = read_mesh(path);
+  put(facts, "kind", "mesh");
+  put(facts, "format", file.format);
+  try {
+    const mesh::Mesh mesh = make_mesh(std::move(file.polygons), file.name);
+    put_cells(facts, *mesh.polygons(), file);
+    put_boundaries(facts, mesh);
+  } catch (const mesh::FoldedMesh& error) {  // it cannot run, but it still has a size
+    put_cells(facts, read_mesh(path).polygons, file);
+    put(facts, "boundaries", Facts::array());
+    put(facts, "cannot_run", error.what());
+  }
   put(facts, "bed", file.bed ? variable_facts(*file.bed, {{"from", file.bed->name}}) : Facts());
   put(facts, "frames", file.times.size());
   put_period(facts, file.times, false);
@@ -177,9 +190,8 @@ void put_table(Facts& facts, const Table& table) {
     if (std::ranges::count(taken, k) > 0 || !table.numeric(k)) continue;
     Facts about = Facts::object();
     put_text(about, "description", column.description);
-    const std::string name = column.name.empty() || facts["columns"].contains(column.name)
-                                 ? std::to_string(k + 1)
-                                 : column.name;
+    std::string name = facts["columns"].contains(column.name) ? column.heading : column.name;
+    if (name.empty() || facts["columns"].contains(name)) name = fmt::format("column {}", k + 1);
     put(facts["columns"], name,
         statistics(numbers_or_gaps(table, k), column.units, std::move(about)));
   }

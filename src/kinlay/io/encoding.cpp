@@ -110,7 +110,9 @@ std::string decode(std::string bytes) {
 }
 
 bool is_binary(std::string_view text) {
-  return std::ranges::any_of(text.substr(0, 4096), [](unsigned char c) { return c < '\b'; });
+  text = text.substr(0, 4096);
+  const auto controls = std::ranges::count_if(text, [](unsigned char c) { return c < '\b'; });
+  return controls > 3 + std::ssize(text) / 200;  // exports leave a stray one now and then
 }
 
 }  // namespace kinlay::io

@@ -96,6 +96,8 @@ std::vector<double> cell_values(const mesh::Polygons& polygons, const MeshVariab
 mesh::Mesh make_mesh(mesh::Polygons polygons, const std::string& name) {
   try {
     return mesh::Mesh(std::move(polygons));
+  } catch (const mesh::FoldedMesh& error) {
+    throw mesh::FoldedMesh(name + ": " + error.what());
   } catch (const InputError& error) {
     throw InputError(name + ": " + error.what());
   }

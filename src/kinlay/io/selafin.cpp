@@ -154,7 +154,9 @@ MeshFile parse_selafin(std::string_view bytes, const std::string& name,
                        const MeshOptions& options) {
   SelafinRecords records(bytes, name);
   records.next("the title", selafin_title_bytes);
-  MeshFile file{.name = name, .variables = read_selafin_names(records)};
+  // Not in the braces: GCC 12 frees the earlier members twice if an initialiser throws.
+  MeshFile file{name};
+  file.variables = read_selafin_names(records);
   read_selafin_geometry(records, file);
   read_selafin_frame(records, file, options);
   file.format =

@@ -91,7 +91,8 @@ bool three_rows_follow(const Table& table, std::size_t row) {
 Shapes read_shapes(const Table& table) {
   const Outline points = read_points(table);
   const auto group = polygon_column(table);
-  Shapes shapes{.degrees = in_degrees(table, mesh::bounds(points))};
+  Shapes shapes;
+  shapes.degrees = in_degrees(table, mesh::bounds(points));
   Outline ring;
   for (std::size_t row = 0; row < points.size(); ++row) {
     ring.push_back(points[row]);

@@ -82,6 +82,7 @@ void Table::Data::read_rows(const TableLayout& layout) {
 }
 
 Table::Table(std::string text, std::string name) {
+  narrow_numbers(text);
   const auto data = std::make_shared<Data>(Data{std::move(text), std::move(name)});
   const TableLayout layout = find_layout(data->text);
   if (layout.first_line == 0) {
@@ -89,18 +90,28 @@ Table::Table(std::string text, std::string name) {
                                        ? " is empty"
                                        : " has no rows of numbers. A table needs at least one"));
   }
+  for (const TextLine& line : layout.above) {
+    if (is_comment(line.text) || !holds_only_values(line.text)) continue;
+    data->fail(line.number,
+               "these numbers are laid out unlike the rows below. Make them alike, or start the "
+               "line with #");
+  }
   data->header = find_header(layout);
   data->has_header = !data->header.columns.empty();
   data->read_rows(layout);
   if (!data->has_header) data->header.columns.resize(layout.width);
   data->style = NumberStyle(data->cells, layout.delimiter);
   data_ = data;
-  // Units given above the table are those of the first column of values.
+  // Units given above the table are those of the water level if it has one, or else of all values.
   const std::string units = preamble_value(preamble(), {"unit", "units"});
-  for (std::size_t k = 1; k < columns().size() && !units.empty(); ++k) {
-    if (!numeric(k) || is_one_of(name_key(columns()[k].name), {"x", "y", "t", "time"})) continue;
-    if (columns()[k].units.empty()) data->header.columns[k].units = units;
-    break;
+  const auto level = find({"water level"});
+  for (std::size_t k = has_header() ? 0 : 1; k < columns().size(); ++k) {
+    Column& column = data->header.columns[k];
+    const bool coordinate = is_one_of(name_key(column.name), {"x", "y", "t", "time", "date", "lon",
+                                                              "lat", "longitude", "latitude"});
+    if (column.units.empty() && !units.empty() && !coordinate && level.value_or(k) == k &&
+        numeric(k))
+      column.units = units;
   }
 }
 

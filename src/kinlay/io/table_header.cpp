@@ -87,8 +87,8 @@ bool is_units_row(const Cells& cells, const Cells& names) {
   if (filled(cells) == 0 || filled(names) < filled(cells)) return false;
   return 2 * std::ranges::count_if(cells,
                                    [](std::string_view cell) {
-                                     return cell.starts_with('(') || cell.starts_with('[') ||
-                                            parse_offset(cell) ||
+                                     return cell == "-" || cell.starts_with('(') ||
+                                            cell.starts_with('[') || parse_offset(cell) ||
                                             (!to_number(cell) && is_unit(cell));
                                    }) >=
          filled(cells);
@@ -153,8 +153,7 @@ void take_description(Column& column, std::string_view text) {
     const std::string_view part = trim(rest.substr(0, rest.find_first_of(",([")));
     if (!is_unit(part)) continue;
     column.description = text.substr(0, comma);
-    column.units = part;
-    return;
+    column.units = part;  // the last such part: "water" is a unit too
   }
 }
 
@@ -186,7 +185,8 @@ void read_usgs_comment(std::string_view line, std::vector<Column>& columns) {
     description = {text->begin(), line.end()};
   }
   for (Column& column : columns) {
-    if (column.heading == name && !description.empty()) take_description(column, description);
+    if (name_key(column.heading) == name_key(name) && !description.empty())
+      take_description(column, description);
   }
 }
 
@@ -219,7 +219,8 @@ TableHeader find_header(const TableLayout& layout) {
   std::erase(header.preamble, trim(header.line));
   for (std::size_t k = 0; k < names.size(); ++k) {
     header.columns.push_back(column_from(names[k]));
-    if (k < units.size() && !units[k].empty()) header.columns[k].units = without(units[k], "()[] ");
+    if (k < units.size() && !is_one_of(units[k], {"", "-"}))
+      header.columns[k].units = without(units[k], "()[] ");
   }
   if (rdb) {
     for (const std::string_view line : comments) read_usgs_comment(line, header.columns);

@@ -21,8 +21,11 @@ std::vector<TextLine> sample_lines(std::string_view text) {
 }
 
 /// 2 for a line that falls into clean cells with a value, 1 if a cell looks like several, else 0.
-int fitness(const Cells& cells) {
-  if (cells.size() < 2 || std::ranges::none_of(cells, is_value)) return 0;
+int fitness(std::string_view line, char mark) {
+  if (mark != ' ' && line.find(mark) == line.npos) return 0;
+  const Cells cells = split_cells(line, {mark});
+  // Spaces part any title into words, of which one may well be a number.
+  if (cells.size() < 2 || std::ranges::count_if(cells, is_value) < (mark == ' ' ? 2 : 1)) return 0;
   const auto several = [](std::string_view cell) {
     return cell.find_first_of(",;\t| ") != cell.npos && std::ranges::any_of(cell, is_digit) &&
            !is_value(cell);
@@ -30,27 +33,31 @@ int fitness(const Cells& cells) {
   return std::ranges::any_of(cells, several) ? 1 : 2;
 }
 
+/// By the later lines, which are the least likely to be titles. Ties go to the rarer mark.
 Delimiter best_delimiter(std::span<const TextLine> sample) {
   Delimiter best;
   int best_score = 0;
   for (const char mark : {'\t', ';', ',', '|', ' '}) {
     int score = 0;
-    for (const TextLine& line : sample) {
-      if (mark == ' ' || line.text.find(mark) != line.text.npos) {
-        score += fitness(split_cells(line.text, {mark}));
-      }
-    }
+    for (const TextLine& line : sample.subspan(sample.size() / 2))
+      score += fitness(line.text, mark);
     if (score > best_score) best = {mark}, best_score = score;
   }
-  return best;
+  const auto spaced = [](const TextLine& line) {
+    return !contains(line.text, "\t") &&
+           std::ranges::all_of(split_cells(line.text, {' '}), is_value) &&
+           fitness(line.text, ' ') > 0;
+  };
+  return best.mark == '\t' && std::ranges::any_of(sample, spaced) ? Delimiter{' '} : best;
 }
 
 /// A line as sets of columns, of the first 64.
 struct RowPattern {
   std::uint64_t values = 0;
   std::uint64_t words = 0;
-  std::size_t filled = 0;  ///< cells that are not empty
-  std::size_t width = 0;   ///< up to the last of them
+  std::uint64_t spoilt = 0;  ///< words that hold a number, as "about 12" or "inf"
+  std::size_t filled = 0;    ///< cells that are not empty
+  std::size_t width = 0;     ///< up to the last of them
   std::size_t cells = 0;
 };
 
@@ -61,7 +68,10 @@ RowPattern pattern_of(const Cells& cells) {
     ++pattern.filled;
     pattern.width = k + 1;
     if (k >= 64 || is_gap(cells[k])) continue;
-    (is_value(cells[k]) ? pattern.values : pattern.words) |= std::uint64_t{1} << k;
+    const std::uint64_t column = std::uint64_t{1} << k;
+    (is_value(cells[k]) ? pattern.values : pattern.words) |= column;
+    if (std::ranges::any_of(cells[k], is_digit) || contains(lower(cells[k]), "inf"))
+      pattern.spoilt |= column & pattern.words;
   }
   return pattern;
 }
@@ -89,7 +99,8 @@ std::size_t first_row(std::span<const RowPattern> rows, std::uint64_t typical) {
   const auto is_row = [&](std::size_t k) {
     if ((rows[k].values & typical) == 0) return false;
     const std::uint64_t key = typical & -typical;
-    if ((rows[k].words & typical) == 0 || (rows[k].values & key) != 0) return true;
+    if ((rows[k].words & ~rows[k].spoilt & typical) == 0 || (rows[k].values & key) != 0)
+      return true;
     const bool under_row_or_header = k > 0 && rows[k - 1].filled == rows[k].filled &&
                                      (rows[k - 1].values == 0 || (rows[k - 1].values & key) != 0);
     return under_row_or_header;

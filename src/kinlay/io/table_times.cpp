@@ -231,6 +231,12 @@ Times counted_times(const Table& table, const TimeOptions& options) {
     const std::string key = name_key(about.name);
     if (units.empty() && is_one_of(key, {"minutes", "hours", "days", "hour", "day"})) units = key;
     times.seconds = table.numbers(column);
+    const auto serial = [](double days) { return days >= 25569 && days < 73051; };  // 1970 to 2099
+    if (units.empty() && std::ranges::all_of(times.seconds, serial)) {
+      table.fail(0,
+                 "the times look like a spreadsheet's serial dates. Save them like 2024-02-01 "
+                 "06:00 or, if they are seconds, head the column \"time (s)\"");
+    }
     try {
       const TimeUnits axis = parse_time_units(units);
       for (double& time : times.seconds) time = axis.origin.value_or(0) + axis.seconds * time;

@@ -111,9 +111,8 @@ std::size_t value_column(const Table& table, const ValueOptions& options,
   });
   if (!table.has_header()) return left[0];
   prefer([&](std::size_t k) { return !is_bookkeeping(columns[k]) && !columns[k].heading.empty(); });
-  prefer([&](std::size_t k) { return convertible(units_of(columns[k], options), options.to); });
-  prefer([&](std::size_t k) { return table.numeric(k); });
   prefer([&](std::size_t k) { return names_quantity(columns[k], options.to); });
+  prefer([&](std::size_t k) { return convertible(units_of(columns[k], options), options.to); });
   if (left.size() == 1) return left[0];
   std::vector<std::string> names;
   for (const std::size_t k : left) {

@@ -26,7 +26,7 @@ std::string read_head(const std::filesystem::path& file, std::size_t count);
 /// not) or else Windows-1252, with any line end.
 std::string decode(std::string bytes);
 
-/// Whether decoded text holds control characters, as binary files do.
+/// Whether decoded text holds many control characters, as binary files do.
 bool is_binary(std::string_view text);
 
 /// decode(read_bytes(file, limit)). Throws for a file that is not text.

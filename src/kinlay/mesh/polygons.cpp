@@ -12,9 +12,10 @@
 namespace kinlay::mesh {
 namespace {
 
+template <class Error = InputError>
 [[noreturn]] void refuse_cell(const Polygons& polygons, Index cell, std::string_view problem) {
   const Point at = polygons.nodes[polygons.corners[polygons.first[cell]]];
-  throw InputError(fmt::format(
+  throw Error(fmt::format(
       "cell {} (counted from 1, with a corner at x = {:.10g}, y = {:.10g}) {}. Repair it in the "
       "mesh generator",
       cell + 1, at.x, at.y, problem));
@@ -113,8 +114,8 @@ void for_each_half_edge(const Polygons& polygons, Visit visit) {
     }
   }
   if (sides.size() == 2) {
-    refuse_cell(polygons, cell(1),
-                fmt::format("overlaps cell {}: the mesh is folded there", cell(0) + 1));
+    refuse_cell<FoldedMesh>(polygons, cell(1),
+                            fmt::format("overlaps cell {}: the mesh is folded there", cell(0) + 1));
   }
   refuse_cell(polygons, cell(2),
               fmt::format("is non-manifold: it shares one side with both cell {} and cell {}",

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "kinlay/error.hpp"
 #include "kinlay/mesh/mesh.hpp"
 
 namespace kinlay::mesh {
@@ -33,6 +34,11 @@ class Ring {
  private:
   std::array<Point, max_sides> points_;
   std::size_t size_ = 0;
+};
+
+/// For cells that are sound in themselves and in how they connect, but lie over one another.
+struct FoldedMesh : InputError {
+  using InputError::InputError;
 };
 
 /// Turns every cell anticlockwise. Throws InputError for one that is malformed, flat or twisted.

@@ -1,0 +1,46 @@
+# A libFuzzer target for each parser. This is a project of its own, since it needs Clang:
+#   CC=clang CXX=clang++ cmake -S tests/fuzz -B build-fuzz && cmake --build build-fuzz -t fuzz
+if(NOT CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
+  return()
+endif()
+cmake_minimum_required(VERSION 3.22)
+project(kinlay_fuzz LANGUAGES C CXX)
+
+set(KINLAY_FUZZ_SECONDS 600 CACHE STRING "How long the target `fuzz` runs each fuzzer")
+set(CMAKE_CXX_STANDARD 20)
+set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fsanitize=fuzzer-no-link ${sanitizers})
+add_link_options(${sanitizers})
+
+cmake_path(SET root NORMALIZE ${CMAKE_CURRENT_SOURCE_DIR}/../..)
+include(${root}/cmake/dependencies.cmake)
+
+function(kinlay_layer name)
+  file(GLOB sources *.cpp)
+  list(FILTER sources EXCLUDE REGEX "(describe|_writer|checkpoint_file|output_file)\\.cpp$")
+  add_library(kinlay_${name} STATIC ${sources})
+  set_target_properties(kinlay_${name} PROPERTIES UNITY_BUILD ON)
+  target_include_directories(kinlay_${name} PUBLIC ${root}/src)
+  target_link_libraries(kinlay_${name} PUBLIC fmt::fmt ${ARGN})
+endfunction()
+add_subdirectory(${root}/src/kinlay/mesh mesh)
+add_subdirectory(${root}/src/kinlay/io io)
+
+add_library(targets STATIC targets.cpp)
+target_link_libraries(targets PUBLIC kinlay_io PkgConfig::netcdf)
+
+file(COPY ${root}/tests/io/samples DESTINATION .)
+add_executable(seeds seeds.cpp)
+target_link_libraries(seeds PRIVATE targets)
+add_custom_command(TARGET seeds POST_BUILD COMMAND seeds samples)
+
+set(runs)
+foreach(parser table gmsh selafin cli sms adcirc ascii_grid date netcdf)
+  add_executable(fuzz_${parser} entry.cpp)
+  target_compile_definitions(fuzz_${parser} PRIVATE KINLAY_TARGET=${parser})
+  target_link_libraries(fuzz_${parser} PRIVATE targets -fsanitize=fuzzer)
+  file(MAKE_DIRECTORY ${CMAKE_BINARY_DIR}/corpus/${parser})
+  list(APPEND runs COMMAND fuzz_${parser} -max_total_time=${KINLAY_FUZZ_SECONDS} -max_len=2048
+       -timeout=10 corpus/${parser} samples)
+endforeach()
+add_custom_target(fuzz ${runs} DEPENDS seeds USES_TERMINAL)

@@ -1,0 +1,163 @@
+#include "targets.hpp"
+
+#include <fuzzer/FuzzedDataProvider.h>
+#include <unistd.h>
+
+#include "../io/binary_samples.hpp"
+#include "kinlay/error.hpp"
+#include "kinlay/io/date.hpp"
+#include "kinlay/io/gridded.hpp"
+#include "kinlay/io/mesh_formats.hpp"
+#include "kinlay/io/points.hpp"
+#include "kinlay/io/raster.hpp"
+#include "kinlay/io/series.hpp"
+#include "kinlay/io/shapes.hpp"
+#include "kinlay/io/units.hpp"
+
+namespace kinlay::fuzz {
+namespace {
+
+void require(bool property) {
+  if (!property) std::abort();
+}
+
+/// So that one refusal does not hide the readers after it.
+template <class Action>
+void attempt(Action action) {
+  try {
+    action();
+  } catch (const InputError&) {
+  }
+}
+
+void use(const io::MeshFile& file) {
+  const mesh::Mesh mesh(file.polygons);
+  mesh.boundaries();
+  for (mesh::Index cell = 0; cell < mesh.cells(); ++cell) {
+    require(mesh.area(cell) > 0);
+    mesh.locate(mesh.centre(cell));
+  }
+  if (file.bed) io::cell_values(file.polygons, *file.bed);
+  for (const io::MeshVariable& variable : file.variables) {
+    require(std::ssize(io::cell_values(file.polygons, variable)) == mesh.cells());
+  }
+}
+
+void use(const io::Curve& curve) {
+  require(!curve.values.empty() && std::ranges::is_sorted(curve.positions));
+  require(std::ranges::all_of(curve.values, [](double value) { return std::isfinite(value); }));
+  curve.at(1);
+}
+
+/// A variable with the usual dimensions and attributes, or with others.
+io::SampleVariable fuzzed(FuzzedDataProvider& input, const std::map<std::string, int>& sizes,
+                          io::SampleVariable variable) {
+  const auto rarely = [&] { return input.ConsumeIntegral<std::uint8_t>() > 224; };
+  while (rarely() && variable.dimensions.size() < 4)
+    variable.dimensions.push_back(input.PickValueInArray({"time", "x", "y", "corner"}));
+  if (rarely()) std::ranges::reverse(variable.dimensions);
+  if (rarely()) variable.dimensions.clear();
+  while (rarely()) {
+    const char* key = input.PickValueInArray(
+        {"units", "standard_name", "positive", "start_index", "_FillValue", "scale_factor",
+         "calendar", "axis", "node_coordinates", "face_dimension", "face_node_connectivity"});
+    variable.attributes[key] = input.ConsumeRandomLengthString(40);
+  }
+  std::size_t count = 1;
+  for (const std::string& dimension : variable.dimensions) count *= sizes.at(dimension);
+  for (std::size_t k = 0; k < count; ++k) {
+    variable.values.push_back(rarely()
+                                  ? std::bit_cast<double>(input.ConsumeIntegral<std::uint64_t>())
+                                  : double(k) + input.ConsumeIntegral<std::uint8_t>() / 8);
+  }
+  return variable;
+}
+
+}  // namespace
+
+void adcirc(const std::string& bytes) {
+  io::is_adcirc(bytes);
+  use(io::parse_adcirc(io::decode(bytes), "fuzz"));
+}
+
+void ascii_grid(const std::string& bytes) {
+  const io::Raster raster = io::parse_ascii_grid(io::decode(bytes), "fuzz");
+  raster.at(mesh::bounds(raster.grid).high);
+  io::resample(raster, 1.5 * std::max(raster.grid.dx, raster.grid.dy));
+}
+
+void cli(const std::string& bytes) {
+  io::MeshFile file = io::parse_selafin(io::selafin_basin<float>(true), "basin");
+  io::parse_cli(io::decode(bytes), "fuzz", file.polygons);
+  use(file);
+}
+
+void date(const std::string& bytes) {
+  const std::string text = io::decode(bytes);
+  for (const auto order :
+       {io::DateOrder::unknown, io::DateOrder::day_first, io::DateOrder::month_first}) {
+    if (const auto date = io::parse_date(text, order)) io::format_date(date->instant());
+  }
+  io::parse_date(text, "%d/%m/%Y %H:%M%z");
+  io::parse_clock(text);
+  io::parse_offset(text);
+  io::convertible(text, "m/s");
+  io::parse_time_units(text);
+}
+
+void gmsh(const std::string& bytes) { use(io::parse_gmsh(bytes, "fuzz", {.frame = -1})); }
+
+/// The container is the NetCDF library's to parse, so the input fills a well-formed one.
+void netcdf(const std::string& bytes) {
+  FuzzedDataProvider input(reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size());
+  std::map<std::string, int> sizes;
+  for (const char* name : {"time", "x", "y", "corner"})
+    sizes[name] = input.ConsumeIntegralInRange(1, 6);
+  std::vector<io::SampleVariable> variables{
+      {"mesh",
+       {},
+       {},
+       {{"cf_role", "mesh_topology"},
+        {"topology_dimension", "2"},
+        {"node_coordinates", "x north"},
+        {"face_node_connectivity", "faces"}}},
+      {"time", {"time"}, {}, {{"units", "hours since 2024-02-01"}}},
+      {"x", {"x"}},
+      {"north", {"x"}},
+      {"y", {"y"}},
+      {"faces", {"y", "corner"}},
+      {"depth", {"x"}},
+      {"bed", {"time", "y"}},
+      {"wind", {"time", "y", "x"}}};
+  for (io::SampleVariable& variable : variables) variable = fuzzed(input, sizes, variable);
+  const auto path =
+      std::filesystem::temp_directory_path() / ("kinlay_fuzz_" + std::to_string(getpid()));
+  io::write_netcdf(path, sizes, variables);
+  attempt([&] { use(io::read_mesh(path)); });
+  attempt([&] {
+    const io::Gridded wind(path, "wind");
+    const mesh::Point points[] = {wind.extent().low, wind.extent().middle(), wind.extent().high};
+    double values[3];
+    wind.sample(points, wind.times().empty() ? 0 : wind.times().back() - 1, values);
+  });
+  remove(path);
+}
+
+void selafin(const std::string& bytes) {
+  io::is_selafin(bytes);
+  use(io::parse_selafin(bytes, "fuzz", {.frame = -1}));
+}
+
+void sms(const std::string& bytes) { use(io::parse_sms(io::decode(bytes), "fuzz")); }
+
+void table(const std::string& bytes) {
+  const io::Table table(io::decode(bytes), "fuzz");
+  io::has_times(table);
+  io::has_points(table);
+  attempt([&] { use(io::read_series(table, {.to = "m3/s"})); });
+  attempt([&] { use(io::read_curve(table)); });
+  attempt([&] { io::read_point_cloud(table); });
+  attempt([&] { io::read_shapes(table); });
+}
+
+}  // namespace kinlay::fuzz

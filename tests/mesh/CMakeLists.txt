@@ -1,0 +1,1 @@
+kinlay_tests(mesh kinlay_mesh)
