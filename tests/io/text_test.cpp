@@ -14,6 +14,7 @@ TEST(Text, EveryEncodingAndLineEndDecodesAlike) {
     EXPECT_EQ(trim(decode(bytes)), "d\u00e9bit\n1") << testing::PrintToString(bytes);
   }
   EXPECT_EQ(decode("\x80 \x81"), "\u20ac \ufffd");
+  EXPECT_EQ(decode("\xff\xfe" + widened("ab") + "c"), "ab");  // cut in the middle of a unit
   EXPECT_EQ(decode("\u6c34\u4f4d"), "\u6c34\u4f4d");
 }
 

@@ -56,7 +56,7 @@ std::string to_utf8(std::string bytes, const char* encoding, std::size_t unit) {
     const bool stuck =
         iconv(converter, &in, &left, &out, &room) == std::size_t(-1) && errno != E2BIG;
     text.append(buffer.data(), out);
-    if (stuck) {
+    if (stuck && left >= unit) {
       text += "\ufffd";
       in += unit;
       left -= unit;
