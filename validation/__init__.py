@@ -1,0 +1,1 @@
+"""Kinlay against exact solutions, measurements and other solvers: `python -m validation`."""
