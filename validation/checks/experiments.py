@@ -11,8 +11,8 @@ from validation.pictures import measured, reference
 def triangular_sill(study: Study) -> Figures:
     """The CADAM flume: 0.75 m of water runs down 38 m and over a sill of 0.4 m, with Manning's
     0.0125, on 760 cells. The experiment is usually credited to J.-M. Hiver (Université Libre de
-    Bruxelles, 2000). P. Ersing digitised the depths in `cadam_triangular_sill` from published plots,
-    to 0.01 m."""
+    Bruxelles, 2000). P. Ersing digitised the depths in `cadam_triangular_sill` from published
+    plots, to 0.01 m."""
     data = study.data("cadam_triangular_sill")
     runs = {n: study.run("triangular_sill", {"mesh.layers": n}).table("gauges") for n in (1, 5)}
     for gauge in ("G4", "G10", "G13", "G20"):
@@ -52,8 +52,8 @@ def synolakis(study: Study) -> Figures:
 
 @check("The velocity profile over a rough bed", "medium")
 def fuhrman(study: Study) -> Figures:
-    """Uniform flow 0.062 m deep with u* = 0.021 m/s over a roughness of 9.9 mm, with the log law and
-    20 layers, against the 25 points that Fuhrman and others (2010) measured, in
+    """Uniform flow 0.062 m deep with u* = 0.021 m/s over a roughness of 9.9 mm, with the log law
+    and 20 layers, against the 25 points that Fuhrman and others (2010) measured, in
     `open_channel_profiles`. The bound is on the default closure, `parabolic`."""
     data = study.data("open_channel_profiles")
     speed, height = np.loadtxt(data / "fuhrman2010" / "u_rough.txt").T

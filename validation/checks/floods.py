@@ -24,12 +24,12 @@ def malpasset_run(study: Study, settings: Settings) -> Figures:
         return observed(kind, "x_m") / 1000, observed(kind, "y_m") / 1000
 
     def computed(kind: str, variable: str) -> Array:
-        return np.asarray(run[variable][mesh.get_trifinder()(*place(kind))])
+        return np.asarray(run[variable][np.asarray(mesh.get_trifinder()(*place(kind)))])
 
     marks, levels = observed("police", "max_level_m"), computed("police", "max_level")
     yield Figure("Mean error at the 17 police marks", mean_error(levels, marks), "m", at_most=2.15)
     yield Figure("Largest error at a mark", np.abs(levels - marks).max(), "m")
-    yield Figure("Marks whose cell stayed dry", np.sum(computed("police", "max_depth") < 0.01))
+    yield Figure("Marks whose cell stayed dry", sum(computed("police", "max_depth") < 0.01))
     gauges = mean_error(
         computed("scale_model", "max_level"), observed("scale_model", "max_level_m")
     )
@@ -54,10 +54,10 @@ def malpasset_run(study: Study, settings: Settings) -> Figures:
 @check("The Malpasset dam break", "long")
 def malpasset(study: Study) -> Figures:
     """The flood of 2 December 1959 on TELEMAC's mesh of 26,000 triangles, with the published
-    Strickler coefficient of 30 and no calibration. Each point takes the value of the cell that holds
-    it. The bound is the best entry of the CADAM project. EDF assembled the data in `malpasset`:
-    marks surveyed by the police, the failure times of three transformers, and the gauges of its
-    1:400 model."""
+    Strickler coefficient of 30 and no calibration. Each point takes the value of the cell that
+    holds it. The bound is the best entry of the CADAM project. EDF assembled the data in
+    `malpasset`: marks surveyed by the police, the failure times of three transformers, and the
+    gauges of its 1:400 model."""
     return malpasset_run(study, {})
 
 
@@ -83,9 +83,9 @@ def monai_run(study: Study, case: str) -> Figures:
 @check("The Monai valley wave tank on a grid", "long")
 def monai(study: Study) -> Figures:
     """A 1:400 model of the Okushiri tsunami of 1993, measured at CRIEPI (Matsuyama and Tanaka,
-    2001), in `monai`. The grid has 392 × 243 cells of 14 mm. The friction, Manning's 0.0025, and the
-    bounds are those of ANUGA's validation suite, over 22.5 s. The records do not start at zero and
-    hold early waves that the input does not explain, which accounts for much of any model's
+    2001), in `monai`. The grid has 392 × 243 cells of 14 mm. The friction, Manning's 0.0025, and
+    the bounds are those of ANUGA's validation suite, over 22.5 s. The records do not start at zero
+    and hold early waves that the input does not explain, which accounts for much of any model's
     error."""
     return monai_run(study, "monai")
 
@@ -110,10 +110,10 @@ def draw_town(study: Study, run: Results, marks: Array) -> None:
 @check("The Merewether urban flood", "long")
 def merewether(study: Study) -> Figures:
     """19.7 m³/s runs through a suburb of Newcastle, Australia, as in June 2007, on the 1 m terrain
-    model with 57 houses raised by 3 m. Manning's coefficient is 0.02 on the road and 0.04 elsewhere,
-    as in ANUGA's set-up. The terrain and the marks in `merewether` are from the UNSW Water Research
-    Laboratory (Smith and Wasko, 2012). TUFLOW's errors are 0.124, 0.156 and 0.202 m on three
-    grids."""
+    model with 57 houses raised by 3 m. Manning's coefficient is 0.02 on the road and 0.04
+    elsewhere, as in ANUGA's set-up. The terrain and the marks in `merewether` are from the UNSW
+    Water Research Laboratory (Smith and Wasko, 2012). TUFLOW's errors are 0.124, 0.156 and 0.202 m
+    on three grids."""
     file = study.data("merewether") / "point_observations.csv"
     marks = np.loadtxt(file, delimiter=",", skiprows=1)
     run = study.run("merewether")

@@ -53,9 +53,9 @@ def open_end(study: Study) -> Figures:
 
 @check("The volume budget with every boundary and source")
 def volume_budget(study: Study) -> Figures:
-    """A partly dry grid with three layers has all six kinds of open boundary, a spring, a pump, rain,
-    evaporation, infiltration and wind. The volume is summed afresh from the depths in `results.nc`,
-    and compared with the shares in `budget.csv`."""
+    """A partly dry grid with three layers has all six kinds of open boundary, a spring, a pump,
+    rain, evaporation, infiltration and wind. The volume is summed afresh from the depths in
+    `results.nc`, and compared with the shares in `budget.csv`."""
     run = study.run("volume_budget")
     budget = run.table("budget")
     shares = {key[:-7]: column for key, column in budget.items() if key.endswith(".volume")}

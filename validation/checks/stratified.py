@@ -44,11 +44,11 @@ def reference_energy(density: Array, depth: Array, still_depth: float) -> float:
 
 @check("Lock exchange")
 def lock_exchange(study: Study) -> Figures:
-    """Waters that differ by 5 kg/m³ meet in a channel of 64 km by 20 m, with 500 m cells, 20 layers,
-    viscosities of 1e-4 (vertical) and 0.01 m²/s (horizontal), and free slip. In 17 h a front that
-    loses no energy travels ½ t √(g′h) = 30.3 km. The reference potential energy, that of the water
-    sorted by density with heights from the surface, rises only by numerical mixing. Its bound is the
-    stored result of Basilisk's layered solver."""
+    """Waters that differ by 5 kg/m³ meet in a channel of 64 km by 20 m, with 500 m cells, 20
+    layers, viscosities of 1e-4 (vertical) and 0.01 m²/s (horizontal), and free slip. In 17 h a
+    front that loses no energy travels ½ t √(g′h) = 30.3 km. The reference potential energy, that of
+    the water sorted by density with heights from the surface, rises only by numerical mixing. Its
+    bound is the stored result of Basilisk's layered solver."""
     run = study.run("lock_exchange")
     bed, surface = fronts(run, run.last("excess") / 5)
     least = 0.9 * 30.3
@@ -80,8 +80,8 @@ def telemac_last_frame(path: Path) -> tuple[Array, Array, Array]:
 def lock_exchange_telemac(study: Study) -> Figures:
     """A tank of 30 by 4 m holds 1 g/L of salt in its left half, with no friction or mixing, on 150
     cells and 11 layers. The state at 100 s is compared with the hydrostatic result that TELEMAC-3D
-    ships, in `lock_exchange`. That is a computation too: its fronts travel 6.5 m, where a front that
-    loses no energy travels 8.6 m."""
+    ships, in `lock_exchange`. That is a computation too: its fronts travel 6.5 m, where a front
+    that loses no energy travels 8.6 m."""
     x, u, salinity = telemac_last_frame(study.data("lock_exchange") / "f3d_lock-hydro.slf")
     run = study.run("lock_exchange_telemac")
     bed, surface = fronts(run, run.last("salt"))
@@ -102,12 +102,12 @@ def lock_exchange_telemac(study: Study) -> Figures:
 
 @check("A stratified lake at rest over a seamount", "long")
 def seamount(study: Study) -> Figures:
-    """A lake 32 km square and 50 m deep holds a Gaussian mount 40 m high with an e-folding radius of
-    4 km. Density rises by 2 kg/m³ from the surface to the floor, linearly, or exponentially with a
-    scale of 15 m. There is no viscosity, diffusion, friction or rotation. Any motion is an error of
-    the pressure gradient on the sloping layers. The meshes are 24² × 8 and 48² × 16, and the speed
-    is the largest in any layer in hourly frames over a day. Speeds under 1e-9 m/s are round-off and
-    need not fall."""
+    """A lake 32 km square and 50 m deep holds a Gaussian mount 40 m high with an e-folding radius
+    of 4 km. Density rises by 2 kg/m³ from the surface to the floor, linearly, or exponentially with
+    a scale of 15 m. There is no viscosity, diffusion, friction or rotation. Any motion is an error
+    of the pressure gradient on the sloping layers. The meshes are 24² × 8 and 48² × 16, and the
+    speed is the largest in any layer in hourly frames over a day. Speeds under 1e-9 m/s are
+    round-off and need not fall."""
     profiles = {"linear": "-2*z/50", "exponential": "2*(1 - exp(z/15))/(1 - exp(-50/15))"}
     for name, profile in profiles.items():
         axes = study.picture.panel("time (h)", "largest speed (mm/s)", name)
@@ -127,9 +127,10 @@ def seamount(study: Study) -> Figures:
 
 @check("An internal seiche")
 def internal_seiche(study: Study) -> Figures:
-    """The first mode of a linearly stratified basin, 1000 m long and 10 m deep with 2 kg/m³ from top
-    to bottom, has the period 2πL/(Nh) = 14,185 s. The run has 50 cells and 20 layers and starts from
-    a displacement of 0.1 m. The period comes from the mode's zero crossings over two cycles."""
+    """The first mode of a linearly stratified basin, 1000 m long and 10 m deep with 2 kg/m³ from
+    top to bottom, has the period 2πL/(Nh) = 14,185 s. The run has 50 cells and 20 layers and starts
+    from a displacement of 0.1 m. The period comes from the mode's zero crossings over two
+    cycles."""
     run = study.run("internal_seiche")
     times, period = run["time"], 2 * np.pi * 1000 / (np.sqrt(G * 0.2 / 1000) * 10)
     shape = np.outer(np.sin(np.pi * run["layer"]), np.cos(np.pi * run["x"] / 1000))

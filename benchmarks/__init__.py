@@ -1,0 +1,1 @@
+"""Kinlay's speed and memory, beside its peers: `python -m benchmarks`."""
