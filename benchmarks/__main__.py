@@ -46,7 +46,7 @@ def parse() -> argparse.Namespace:
     add("--basilisk", metavar="CMD", default=os.environ.get("BASILISK"), help="Basilisk's command")
     add("--anuga", metavar="CMD", default=os.environ.get("ANUGA"), help="ANUGA's command")
     add("--shrink", type=int, default=1, choices=[1, 2, 4, 8, 16], help="divides each mesh's side")
-    add("--malpasset-end", type=float, default=60, metavar="SECONDS", help="default: 60")
+    add("--malpasset-end", type=float, default=40, metavar="SECONDS", help="default: 40")
     options = parser.parse_args()
     if unknown := [name for name in options.names if name not in BENCHMARKS]:
         parser.error(f"there is no benchmark {unknown[0]}; --list names them")

@@ -164,7 +164,7 @@ def error_against_time(session: Session) -> Figures:
         ("thacker", "Kinlay", "", [32, 64, 128, 256]),
         ("thacker", "Basilisk", "", [32, 64, 128]),
         ("thacker", "Basilisk", "-hydro", [32, 64, 128]),
-        ("thacker", "ANUGA", "", [32, 64, 96]),
+        ("thacker", "ANUGA", "", [16, 32, 64]),
     ]
     point = {"Kinlay": kinlay_point, "Basilisk": basilisk_point, "ANUGA": anuga_point}
     panels = {
