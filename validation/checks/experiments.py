@@ -66,3 +66,5 @@ def fuhrman(study: Study) -> Figures:
         error = 100 * mean_error(np.interp(np.log(height), np.log(z), u) / speed, 1)
         yield Figure(f"Mean relative error, `{closure}`", error, "%", at_most=bound)
     measured(axes, height, speed)
+    axes.set_xticks([0.2, 0.5, 1, 2, 5], ["0.2", "0.5", "1", "2", "5"])
+    axes.minorticks_off()

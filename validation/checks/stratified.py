@@ -17,7 +17,7 @@ def draw_section(study: Study, run: Results, tracer: str, label: str, x_unit: st
     z = run.elevations()
     x = np.broadcast_to(run["x"] / {"m": 1, "km": 1000}[x_unit], z.shape)
     axes = study.picture.panel(f"x ({x_unit})", "z (m)")
-    axes.contourf(x, z, run.last(tracer), 10)
+    axes.contourf(x, z, run.last(tracer).round(6), 10)
     study.picture.colours(axes, label)
 
 

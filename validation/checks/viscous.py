@@ -11,9 +11,10 @@ from validation.program import Array, Results
 @check("Viscous decay")
 def viscous_decay(study: Study) -> Figures:
     """Over a no-slip bed, u = sin(πs/2) decays at the rate ν (π/2h)², where s is the height as a
-    fraction of the depth. The step is refined with the layers, 4 to 32, so θ = 1 is of first order
-    and θ = ½ of second. With horizontal viscosity alone, a small u = cos(πs) sin(kx) decays at the
-    rate νk², on 16 to 128 cells."""
+    fraction of the depth. This runs with `order = 1` and a step refined with the layers, 4 to 32,
+    so θ = 1 is of first order and θ = ½ of second. With horizontal viscosity alone, a small u =
+    cos(πs) sin(kx) decays at the rate νk². That runs on 16 to 64 cells, with a step in proportion
+    to the square of their size."""
     axes = study.picture.panel("layers", "mean error (m/s)", "vertical")
     layers = [4, 8, 16, 32]
     for theta, bound in ((1, FIRST_ORDER), (0.5, SECOND_ORDER)):
@@ -25,14 +26,13 @@ def viscous_decay(study: Study) -> Figures:
         rate = convergence(axes, layers, errors, f"θ = {theta}")
         yield Figure(f"Order, vertical, θ = {theta}", rate, at_least=bound)
 
-    sizes, errors = [16, 32, 64, 128], []
+    sizes, errors = [16, 32, 64], []
     for n in sizes:
-        u = study.run("horizontal_decay", {"mesh.cells": n})["u_layer"]
+        u = study.run("horizontal_decay", {"mesh.cells": n, "time.step": 25.6 / n**2})["u_layer"]
         errors.append(mean_error(u[-1], u[0] * np.exp(-0.05 * (2 * np.pi / 10) ** 2 * 40)))
     axes = study.picture.panel("cells", "mean error (m/s)", "horizontal")
-    yield Figure(
-        "Order, horizontal", convergence(axes, sizes, errors, "θ = 1"), at_least=FIRST_ORDER
-    )
+    rate = convergence(axes, sizes, errors, "u")
+    yield Figure("Order, horizontal", rate, at_least=SECOND_ORDER)
 
 
 @check("Wind-driven circulation in a closed basin")
