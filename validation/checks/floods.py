@@ -23,13 +23,23 @@ def malpasset_run(study: Study, settings: Settings) -> Figures:
     def place(kind: str) -> tuple[Array, Array]:
         return observed(kind, "x_m") / 1000, observed(kind, "y_m") / 1000
 
+    flooded = run["max_depth"] > 0.01
+
+    def holding(kind: str) -> Array:
+        return np.asarray(mesh.get_trifinder()(*place(kind)))
+
     def computed(kind: str, variable: str) -> Array:
-        return np.asarray(run[variable][np.asarray(mesh.get_trifinder()(*place(kind)))])
+        x, y = place(kind)
+        distance = np.hypot(run["x"] - 1000 * x[:, None], run["y"] - 1000 * y[:, None])
+        nearest, cells = np.where(flooded, distance, np.inf).argmin(axis=1), holding(kind)
+        return np.asarray(run[variable][np.where(flooded[cells], cells, nearest)])
 
     marks, levels = observed("police", "max_level_m"), computed("police", "max_level")
     yield Figure("Mean error at the 17 police marks", mean_error(levels, marks), "m", at_most=2.15)
     yield Figure("Largest error at a mark", np.abs(levels - marks).max(), "m")
-    yield Figure("Marks whose cell stayed dry", sum(computed("police", "max_depth") < 0.01))
+    yield Figure("Marks whose cell stayed dry", sum(~flooded[holding("police")]))
+    grounded = mean_error(run["max_level"][holding("police")], marks)
+    yield Figure("Mean error if those take their cell's ground level", grounded, "m")
     gauges = mean_error(
         computed("scale_model", "max_level"), observed("scale_model", "max_level_m")
     )
@@ -38,11 +48,11 @@ def malpasset_run(study: Study, settings: Settings) -> Figures:
     for name, arrival, failure in zip("ABC", arrivals, failures, strict=True):
         yield Figure(f"Arrival at transformer {name} (observed: {failure:.0f} s)", arrival, "s")
 
-    axes = study.picture.panel("x (km)", "y (km)")
+    axes = study.picture.panel("x (km)", "y (km)", "police marks in red")
     axes.tripcolor(mesh, np.zeros(len(mesh.triangles)), cmap="Greys", vmin=-1, vmax=3)
-    axes.tripcolor(mesh, np.where(run["max_depth"] > 0.01, run["max_depth"], np.nan))
+    axes.tripcolor(mesh, np.where(flooded, run["max_depth"], np.nan))
     study.picture.colours(axes, "greatest depth (m)")
-    axes.plot(*place("police"), "r.", markersize=3, label="police marks")
+    axes.plot(*place("police"), "r.", markersize=3)
     axes.set_aspect("equal")
     axes = study.picture.panel("police mark", "highest level (m)")
     numbers = np.arange(1, len(marks) + 1)
@@ -55,16 +65,17 @@ def malpasset_run(study: Study, settings: Settings) -> Figures:
 def malpasset(study: Study) -> Figures:
     """The flood of 2 December 1959 on TELEMAC's mesh of 26,000 triangles, with the published
     Strickler coefficient of 30 and no calibration. Each point takes the value of the cell that
-    holds it. The bound is the best entry of the CADAM project. EDF assembled the data in
-    `malpasset`: marks surveyed by the police, the failure times of three transformers, and the
-    gauges of its 1:400 model."""
+    holds it. High-water marks lie at the edge of the flood, so where that cell stays dry the point
+    takes the nearest flooded one. The bound is the best entry of the CADAM project. EDF assembled
+    the data in `malpasset`: marks surveyed by the police, the failure times of three transformers,
+    and the gauges of its 1:400 model."""
     return malpasset_run(study, {})
 
 
 @check("Malpasset with five layers", "long")
 def malpasset_layers(study: Study) -> Figures:
-    """As [malpasset](#malpasset), with `layers = 5`."""
-    return malpasset_run(study, {"mesh.layers": 5})
+    """As [malpasset](#malpasset), with `layers = 5`, to 2000 s, when the flood is at the sea."""
+    return malpasset_run(study, {"mesh.layers": 5, "time.end": 2000})
 
 
 def monai_run(study: Study, case: str) -> Figures:
