@@ -45,4 +45,7 @@ struct Summary {
 /// The text of summary.json.
 std::string to_json(const Summary& summary);
 
+/// The status, time, files and digest in such a text; empty if Kinlay did not write it.
+std::optional<Summary> parse_summary(std::string_view text);
+
 }  // namespace kinlay
