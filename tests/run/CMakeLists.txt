@@ -1,0 +1,1 @@
+kinlay_tests(run kinlay_case)
