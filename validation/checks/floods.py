@@ -10,6 +10,22 @@ from validation.harness import Figures, Study, check, mean_error
 from validation.pictures import measured
 from validation.program import Array, Results, Settings
 
+FLOODED = 0.01  # m
+
+
+def wetted(run: Results, cells: Array, x: Array, y: Array) -> Array:
+    """For points in `cells`: that cell if it was ever flooded, or else the nearest that was."""
+    flooded = run["max_depth"].ravel() > FLOODED
+    centre_x, centre_y = (coordinate.ravel() for coordinate in run.centres())
+    distance = np.hypot(centre_x - x[:, None], centre_y - y[:, None])
+    return np.where(flooded[cells], cells, np.where(flooded, distance, np.inf).argmin(axis=1))
+
+
+def dry_marks(run: Results, cells: Array, marks: Array) -> Figures:
+    yield Figure("Marks whose cell stayed dry", sum(run["max_depth"].ravel()[cells] <= FLOODED))
+    grounded = mean_error(run["max_level"].ravel()[cells], marks)
+    yield Figure("Mean error if those take their cell's ground level", grounded, "m")
+
 
 def malpasset_run(study: Study, settings: Settings) -> Figures:
     with (study.data("malpasset") / "transcribed_observations.csv").open() as file:
@@ -23,23 +39,17 @@ def malpasset_run(study: Study, settings: Settings) -> Figures:
     def place(kind: str) -> tuple[Array, Array]:
         return observed(kind, "x_m") / 1000, observed(kind, "y_m") / 1000
 
-    flooded = run["max_depth"] > 0.01
-
     def holding(kind: str) -> Array:
         return np.asarray(mesh.get_trifinder()(*place(kind)))
 
     def computed(kind: str, variable: str) -> Array:
         x, y = place(kind)
-        distance = np.hypot(run["x"] - 1000 * x[:, None], run["y"] - 1000 * y[:, None])
-        nearest, cells = np.where(flooded, distance, np.inf).argmin(axis=1), holding(kind)
-        return np.asarray(run[variable][np.where(flooded[cells], cells, nearest)])
+        return np.asarray(run[variable][wetted(run, holding(kind), 1000 * x, 1000 * y)])
 
     marks, levels = observed("police", "max_level_m"), computed("police", "max_level")
     yield Figure("Mean error at the 17 police marks", mean_error(levels, marks), "m", at_most=2.15)
     yield Figure("Largest error at a mark", np.abs(levels - marks).max(), "m")
-    yield Figure("Marks whose cell stayed dry", sum(~flooded[holding("police")]))
-    grounded = mean_error(run["max_level"][holding("police")], marks)
-    yield Figure("Mean error if those take their cell's ground level", grounded, "m")
+    yield from dry_marks(run, holding("police"), marks)
     gauges = mean_error(
         computed("scale_model", "max_level"), observed("scale_model", "max_level_m")
     )
@@ -50,7 +60,7 @@ def malpasset_run(study: Study, settings: Settings) -> Figures:
 
     axes = study.picture.panel("x (km)", "y (km)", "police marks in red")
     axes.tripcolor(mesh, np.zeros(len(mesh.triangles)), cmap="Greys", vmin=-1, vmax=3)
-    axes.tripcolor(mesh, np.where(flooded, run["max_depth"], np.nan))
+    axes.tripcolor(mesh, np.where(run["max_depth"] > FLOODED, run["max_depth"], np.nan))
     study.picture.colours(axes, "greatest depth (m)")
     axes.plot(*place("police"), "r.", markersize=3)
     axes.set_aspect("equal")
@@ -109,12 +119,12 @@ def monai_triangles(study: Study) -> Figures:
 
 def draw_town(study: Study, run: Results, marks: Array) -> None:
     x, y = run["x"], run["y"]
-    axes = study.picture.panel("easting from the corner (m)", "northing (m)")
+    axes = study.picture.panel("easting from the corner (m)", "northing (m)", "marks in red")
     axes.pcolormesh(x - x[0], y - y[0], np.hypot(*np.gradient(run["bed"])), cmap="Greys", vmax=3)
     depth = run.last("depth")
-    axes.pcolormesh(x - x[0], y - y[0], np.where(depth > 0.01, depth, np.nan))
+    axes.pcolormesh(x - x[0], y - y[0], np.where(depth > FLOODED, depth, np.nan))
     study.picture.colours(axes, "depth (m)")
-    axes.plot(marks[:, 0] - x[0], marks[:, 1] - y[0], "r.", label="marks")
+    axes.plot(marks[:, 0] - x[0], marks[:, 1] - y[0], "r.")
     axes.set_aspect("equal")
 
 
@@ -123,15 +133,17 @@ def merewether(study: Study) -> Figures:
     """19.7 m³/s runs through a suburb of Newcastle, Australia, as in June 2007, on the 1 m terrain
     model with 57 houses raised by 3 m. Manning's coefficient is 0.02 on the road and 0.04
     elsewhere, as in ANUGA's set-up. The terrain and the marks in `merewether` are from the UNSW
-    Water Research Laboratory (Smith and Wasko, 2012). TUFLOW's errors are 0.124, 0.156 and 0.202 m
-    on three grids."""
+    Water Research Laboratory (Smith and Wasko, 2012). Marks are read as in [malpasset](#malpasset).
+    TUFLOW's errors are 0.124, 0.156 and 0.202 m on three grids."""
     file = study.data("merewether") / "point_observations.csv"
     marks = np.loadtxt(file, delimiter=",", skiprows=1)
     run = study.run("merewether")
     column = np.abs(run["x"][:, None] - marks[:, 0]).argmin(axis=0)
     row = np.abs(run["y"][:, None] - marks[:, 1]).argmin(axis=0)
-    errors = run["max_level"][row, column] - marks[:, 3]
+    cells = row * len(run["x"]) + column
+    errors = run["max_level"].ravel()[wetted(run, cells, marks[:, 0], marks[:, 1])] - marks[:, 3]
     yield Figure("Mean error at the five marks", mean_error(errors, 0), "m", at_most=0.2)
+    yield from dry_marks(run, cells, marks[:, 3])
     draw_town(study, run, marks)
     axes = study.picture.panel("mark", "highest level less the observed (m)")
     places = np.arange(len(marks))
