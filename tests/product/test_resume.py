@@ -97,13 +97,14 @@ def test_fifty_kills_change_no_bit(cli, unbroken):
     """Most of this small run's time goes on writing, so most kills land in a write."""
     moments = random.Random(5)
     case = cli.case(CASE)
-    kills = 0
+    duration = summary(unbroken)["solver_seconds"] + summary(unbroken)["output_seconds"]
+    kills = resumptions = 0
     for attempt in range(100):
         folder = cli.folder / f"run{attempt}"
         while True:
             with cli.start("run", case, "-o", folder, "--resume") as process:
-                process.stdout.readline()  # the run is about to start
-                time.sleep(moments.uniform(0, 0.03) * moments.choice([0.2, 1, 2]))
+                resumptions += "resumed" in process.stdout.readline()  # the run is about to start
+                time.sleep(moments.uniform(0, 0.4 * duration))
                 process.kill()
                 _, errors = process.communicate()
             assert process.returncode in (0, -signal.SIGKILL), errors
@@ -115,9 +116,9 @@ def test_fifty_kills_change_no_bit(cli, unbroken):
                 cli("run", case, "-o", folder, "--resume")
                 break
         assert_same_run(folder, unbroken)
-        if kills >= 50:
+        if kills >= 50 and resumptions >= 25:
             return
-    pytest.fail(f"only {kills} kills came before the end of a run")
+    pytest.fail(f"only {kills} kills and {resumptions} resumptions came before the end of a run")
 
 
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])

@@ -7,6 +7,8 @@
 #include "kinlay/case/output/schedule.hpp"
 #include "kinlay/io/checkpoint_file.hpp"
 #include "kinlay/io/csv_writer.hpp"
+#include "kinlay/io/netcdf_writer.hpp"
+#include "kinlay/io/text.hpp"
 #include "kinlay/kinlay.hpp"
 
 namespace kinlay {
@@ -71,6 +73,25 @@ TEST_F(InFolder, AnyChangedByteOfACheckpointIsFound) {
     bytes.seekp(at).put(static_cast<char>(good ^ 1)).flush();
     EXPECT_THROW(io::CheckpointReader{file}, InputError) << "byte " << at;
     bytes.seekp(at).put(static_cast<char>(good)).flush();
+  }
+}
+
+TEST_F(InFolder, BothNetcdfFormatsDropRecordsExactly) {
+  const auto file = folder / "file.nc";
+  for (const auto& [largest, magic] : {std::pair{8.0, "CDF\2"}, {5e9, "CDF\5"}}) {
+    std::string one_record;
+    {
+      io::NetcdfWriter writer(file, largest);
+      writer.dimension("time", io::NetcdfWriter::unlimited);
+      writer.variable("time", io::NetcdfWriter::Type::float64, {"time"});
+      writer.end_definitions();
+      writer.put("time", std::vector{1.0}, {0});
+      writer.commit();
+      one_record = io::read_bytes(file);
+      writer.put("time", std::vector{2.0}, {1});  // never committed
+    }
+    EXPECT_TRUE(one_record.starts_with(magic));
+    EXPECT_EQ(io::read_bytes(file), one_record);
   }
 }
 
