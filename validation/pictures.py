@@ -50,9 +50,7 @@ class Picture:
         for index, axes in enumerate(self.panels):
             axes.set_subplotspec(grid[index])
             if axes.get_legend_handles_labels()[0]:
-                # The search for the best place is very slow over a map.
-                place = "upper right" if axes.collections else "best"
-                axes.legend(loc=place, fontsize=8, frameon=False)
+                axes.legend(fontsize=8, frameon=False)
         self.figure.set_size_inches(max(3.8 * columns, 5.5), 2.9 * rows)
         drawn = io.BytesIO()
         self.figure.savefig(drawn, dpi=85)
