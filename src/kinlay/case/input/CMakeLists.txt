@@ -1,6 +1,5 @@
 kinlay_layer(input kinlay_solver kinlay_io kinlay_mesh)
-target_link_libraries(kinlay_input PRIVATE tomlplusplus::tomlplusplus PkgConfig::muparser
-                      PkgConfig::netcdf)
+target_link_libraries(kinlay_input PRIVATE tomlplusplus::tomlplusplus PkgConfig::muparser)
 set_target_properties(kinlay_input PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 12)
 target_compile_options(kinlay_input PRIVATE $<$<CONFIG:Release>:-O1>)
 

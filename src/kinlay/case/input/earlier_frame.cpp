@@ -1,6 +1,4 @@
 // initial.from: the state in one frame of an earlier results.nc.
-#include <netcdf.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -8,69 +6,27 @@
 #include "kinlay/case/input/fields.hpp"
 #include "kinlay/case/input/parts.hpp"
 #include "kinlay/case/input/wording.hpp"
+#include "kinlay/io/netcdf_reader.hpp"
 
 namespace kinlay::input {
 namespace {
 
-class ResultsFile {
- public:
-  explicit ResultsFile(const std::filesystem::path& file) : name_(file.string()) {
-    check(nc_open(name_.c_str(), NC_NOWRITE, &id_));
-  }
-  ResultsFile(const ResultsFile&) = delete;
-  ResultsFile& operator=(const ResultsFile&) = delete;
-  ~ResultsFile() { nc_close(id_); }
+using ResultsFile = io::NetcdfReader;
 
-  bool has(const std::string& variable) const {
-    int ignored = 0;
-    return nc_inq_varid(id_, variable.c_str(), &ignored) == NC_NOERR;
-  }
+[[noreturn]] void refuse_mesh(const ResultsFile& file) {
+  file.fail("it is of another mesh; use the [mesh] of the run that wrote it");
+}
 
-  /// A whole variable or, given a frame, its part of it. Refuses one of more than `most` values.
-  std::vector<double> read(const std::string& variable, std::optional<std::size_t> frame,
-                           std::size_t most) const {
-    if (!has(variable)) {
-      throw InputError(fmt::format("{} has no variable {}; use the results of a run that wrote it",
-                                   name_, variable));
-    }
-    int id = 0, rank = 0;
-    check(nc_inq_varid(id_, variable.c_str(), &id));
-    check(nc_inq_varndims(id_, id, &rank));
-    std::vector<int> dimensions(rank);
-    check(nc_inq_vardimid(id_, id, dimensions.data()));
-    std::vector<std::size_t> start(rank), count(rank, 1);
-    double size = 1;
-    for (int i = 0; i < rank; ++i) {
-      if (i == 0 && frame) {
-        start[i] = *frame;
-      } else {
-        check(nc_inq_dimlen(id_, dimensions[i], &count[i]));
-      }
-      size *= static_cast<double>(count[i]);
-    }
-    if (size > static_cast<double>(most)) refuse_mesh();
-    std::vector<double> values(static_cast<std::size_t>(size));
-    check(nc_get_vara_double(id_, id, start.data(), count.data(), values.data()));
-    return values;
+const ResultsFile::Variable& stored(const ResultsFile& file, const std::string& name) {
+  const auto* variable = file.find(name);
+  if (!variable || variable->shape.empty()) {
+    file.fail(fmt::format("it has no variable {}; use the results of a run that wrote it", name));
   }
-
-  [[noreturn]] void refuse_mesh() const {
-    throw InputError(name_ + " is of another mesh; use the [mesh] of the run that wrote it");
-  }
-
- private:
-  void check(int status) const {
-    if (status == NC_NOERR) return;
-    throw InputError(fmt::format("cannot read {} ({}); name the results of a Kinlay run", name_,
-                                 nc_strerror(status)));
-  }
-
-  std::string name_;
-  int id_ = 0;
-};
+  return *variable;
+}
 
 std::size_t choose_frame(const ResultsFile& file, Node& from) {
-  const std::vector<double> times = file.read("time", {}, io::limits::frames + 2);
+  const std::vector<double> times = file.read(stored(file, "time"));
   if (times.empty()) from.fail("the results hold no frame; name those of a run that started");
   if (!from.find("time")) from.number_or("time", times.back());
   const double wanted = read_duration(*from.find("time"), {});
@@ -85,14 +41,14 @@ std::size_t choose_frame(const ResultsFile& file, Node& from) {
 
 void require_same_centres(const ResultsFile& file, const mesh::Mesh& mesh) {
   const std::size_t cells = mesh.cells();
-  const auto x = file.read("x", {}, cells), y = file.read("y", {}, cells);
+  const auto x = file.read(stored(file, "x")), y = file.read(stored(file, "y"));
   const std::size_t nx = mesh.grid() ? mesh.grid()->nx : cells;
-  if (x.size() != nx || y.size() != (mesh.grid() ? cells / nx : cells)) file.refuse_mesh();
+  if (x.size() != nx || y.size() != (mesh.grid() ? cells / nx : cells)) refuse_mesh(file);
   for (mesh::Index cell = 0; cell < mesh.cells(); ++cell) {
     const mesh::Point centre = mesh.centre(cell);
     const double distance =
         std::hypot(x[cell % nx] - centre.x, y[mesh.grid() ? cell / nx : cell] - centre.y);
-    if (!(distance <= 1e-3 * std::sqrt(mesh.area(cell)))) file.refuse_mesh();
+    if (!(distance <= 1e-3 * std::sqrt(mesh.area(cell)))) refuse_mesh(file);
   }
 }
 
@@ -133,11 +89,11 @@ void read_frame(Context& context, Node& from, const ResultsFile& file, solver::P
   const mesh::Index cells = problem.mesh.cells();
   require_same_centres(file, problem.mesh);
   const std::size_t frame = choose_frame(file, from);
-  const std::vector<double> fractions = file.read("layer_fraction", {}, solver::max_layers);
+  const std::vector<double> fractions = file.read(stored(file, "layer_fraction"));
   Digest digest;
   const auto read = [&](const std::string& variable, std::size_t layers) {
-    std::vector<double> values = file.read(variable, frame, layers * cells);
-    if (values.size() != layers * cells || layers == 0) file.refuse_mesh();
+    std::vector<double> values = file.read(stored(file, variable), 0, frame);
+    if (values.size() != layers * cells || layers == 0) refuse_mesh(file);
     std::ranges::replace_if(
         values, [](double value) { return !std::isfinite(value); }, 0.0);
     digest.add(values);
@@ -148,25 +104,25 @@ void read_frame(Context& context, Node& from, const ResultsFile& file, solver::P
                       cells);
   };
   const auto velocity = [&](const std::string& mean) {
-    if (file.has(mean + "_layer")) return layered(mean + "_layer");
-    if (fractions.size() > 1 || !file.has(mean)) {
+    if (file.find(mean + "_layer")) return layered(mean + "_layer");
+    if (fractions.size() > 1 || !file.find(mean)) {
       context.note(from, fmt::format("the results have no {0}_layer, so {0} starts as {1}", mean,
-                                     file.has(mean) ? "its depth mean" : "0"));
+                                     file.find(mean) ? "its depth mean" : "0"));
     }
-    return file.has(mean) ? cell_field(read(mean, 1), cells) : Field{};
+    return file.find(mean) ? cell_field(read(mean, 1), cells) : Field{};
   };
 
-  if (file.has("level") && !file.has("depth")) {
+  if (file.find("level") && !file.find("depth")) {
     problem.level = cell_field(read("level", 1), cells);
   } else {
     std::vector<double> depth = read("depth", 1);
-    if (file.has("level")) move_onto_bed(depth, read("level", 1), problem);
+    if (file.find("level")) move_onto_bed(depth, read("level", 1), problem);
     problem.depth = guarded(cell_field(std::move(depth), cells), from, {.range = not_negative}, "");
   }
   problem.u = velocity("u");
   problem.v = velocity("v");
   for (solver::Tracer& tracer : problem.tracers) {
-    if (file.has(tracer.name)) {
+    if (file.find(tracer.name)) {
       tracer.initial = layered(tracer.name);
     } else {
       context.note(
