@@ -12,12 +12,11 @@ T monotonised(const T& wanted, const T& behind, const T& ahead) {
   return min(max(wanted, min(max(behind, ahead), T{})), max(min(behind, ahead), T{}));
 }
 
-/// The largest increment of depth or level towards a neighbour that differs by `difference`.
-/// Two faces that pass each other by more than the depth would dam a thin sheet, so a face goes
-/// beyond the half-way value by a fraction of the depth at most.
+/// The share of a velocity's gradient that a cell uses. Over a bed that departs from a plane by a
+/// good part of the depth the velocity is not smooth, and a full gradient would let eddies grow.
 template <class T>
-T thin_water_reach(const T& difference, const T& h) {
-  return 0.5 * difference + 0.25 * h;
+T smooth_share(const T& ruggedness, const T& h) {
+  return positive(1.0 - 2.0 * ruggedness / (h + tiny));
 }
 
 /// The largest factor, at most 1, for which factor * wanted <= allowed. Neither is negative.

@@ -39,7 +39,8 @@ foreach(set IN LISTS sets)
     target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/src)
     target_compile_definitions(${name} PRIVATE KINLAY_SET=${set} KINLAY_SHAPE=${shape})
     target_compile_options(${name} PRIVATE ${flags_${set}} -ffp-contract=fast -Wno-psabi
-                           $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+                           $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -fno-tree-vectorize
+                           --param=sra-max-scalarization-size-Ospeed=4096>)
     target_link_libraries(${name} PRIVATE PkgConfig::libhwy)
     target_sources(kinlay_solver PRIVATE $<TARGET_OBJECTS:${name}>)
   endforeach()

@@ -75,7 +75,7 @@ struct Earlier {
   Earlier(const Tile& tile, const Buffer& buffer, int planes) : row_size(tile.row_size) {
     view.pitch = tile.pitch;
     view.row_size = planes * tile.pitch;
-    view.data = buffer.data() + static_cast<std::ptrdiff_t>(tile.ring_rows) * view.row_size;
+    view.data = buffer.get() + static_cast<std::ptrdiff_t>(tile.ring_rows) * view.row_size;
   }
   CellRef cell(int position) const {
     return {&view, view.position(position / row_size, position % row_size)};
@@ -101,12 +101,13 @@ void Solver::remember() {
   const int planes = self.model.state.remembered;
   self.remembered.resize(self.domain.tiles.size());
   self.remembered_time = self.time;
+  Arena arena;
   for (int index = 0; index < std::ssize(self.domain.tiles); ++index) {
     const Tile& tile = self.domain.tiles[index];
     Buffer& buffer = self.remembered[index];
-    if (buffer.data() == nullptr)
-      buffer =
-          Buffer(static_cast<std::size_t>(tile.rows + 2 * tile.ring_rows) * planes * tile.pitch);
+    if (!buffer)
+      buffer = arena.take(static_cast<std::size_t>(tile.rows + 2 * tile.ring_rows) * planes *
+                          tile.pitch);
     self.stepper.refresh(index);
     each_remembered_row(
         tile, Earlier(tile, buffer, planes),
@@ -119,6 +120,7 @@ void Solver::Impl::find_vertical_velocity(double past) {
   const int layers = model.layers.count;
   std::vector<Motion> motions(layers);
   std::vector<double> present;
+  Arena arena;
   vertical.clear();
   for (int index = 0; index < std::ssize(domain.tiles); ++index) {
     const Tile& tile = domain.tiles[index];
@@ -133,7 +135,8 @@ void Solver::Impl::find_vertical_velocity(double past) {
       for (int i = 0; i < count; ++i) now[i] += past * (before[i] - now[i]);
     });
     double* w =
-        vertical.emplace_back(static_cast<std::size_t>(tile.rows) * layers * tile.pitch).data();
+        vertical.emplace_back(arena.take(static_cast<std::size_t>(tile.rows) * layers * tile.pitch))
+            .get();
     for (int row = 0; row < tile.rows; ++row) {
       for (int lane = 0; lane < tile.own_end; lane += max_lanes) {
         stepper.motion(tile, tile.position(row, lane), motions.data());
@@ -170,7 +173,7 @@ std::vector<double> Solver::read(Variable variable, std::optional<double> time) 
       const Tile& tile = domain.tiles[index];
       const int row = slot.position / tile.row_size;
       return self.vertical[index]
-          .data()[(row * layers + variable.layer) * tile.pitch + slot.position % tile.row_size];
+          .get()[(row * layers + variable.layer) * tile.pitch + slot.position % tile.row_size];
     });
     if (variable.layer + 1 == layers) self.vertical.clear();
     return values;
@@ -271,6 +274,7 @@ void Solver::write(Variable variable, std::span<const double> values) {
   const bool first = self.ledger.steps() == 0;
   if (first) self.datum = begin_records(domain);
   self.measure();
+  if (quantity == Quantity::bed) self.survey_bed();
   first ? self.ledger.start() : self.ledger.record_edit();
 }
 

@@ -34,7 +34,7 @@ Domain::Domain(const Problem& problem, const Model& model) : mesh(problem.mesh),
   for (int id = 0; id < tiling->count(); ++id) {
     if (rank_of[id] != ranks::rank()) continue;
     index_of_[id] = static_cast<int>(tiles.size());
-    Tile& tile = tiles.emplace_back(tiling->build(id));
+    Tile& tile = tiles.emplace_back(tiling->build(id, arena));
     tile.id = id;
     tile.tracer_masses.resize(model.user_tracers);
     tile.entered.resize(model.accounts.count);

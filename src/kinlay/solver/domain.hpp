@@ -26,6 +26,7 @@ class Domain {
   OpenFaces open_faces;
   std::unique_ptr<Tiling> tiling;
   std::vector<int> rank_of;
+  Arena arena;
   std::vector<Tile> tiles;
   Halos halos;
   std::int64_t most_messages = 0, most_message_bytes = 0;  ///< that any rank sends in an exchange

@@ -123,6 +123,8 @@ StatePlanes lay_out_state(const Model& model, const Problem& problem) {
   planes.reach = counter.take(channel ? 2 : 1, model.shape != Shape::grid);
   planes.central = counter.take(1, channel);
   planes.stencil = counter.take(4 * model.sides, !model.structured());
+  planes.hot = counter.next;
+  planes.ruggedness = counter.take(1, model.order == 2);
   planes.friction = counter.take(1, !keys[0].empty());
   planes.second_friction = counter.take(1, !keys[1].empty());
   planes.coriolis = counter.take(1, acts(problem.physics.coriolis));
@@ -147,11 +149,9 @@ WorkPlanes lay_out_work(const Model& model) {
   WorkPlanes planes;
   Counter counter;
   if (model.order == 2) {
-    counter.next = WorkPlanes::mean + model.components;
-    planes.velocity = model.layers.count > 1 ? counter.take(velocities) : WorkPlanes::mean;
-    planes.tracer_increments = counter.take(tracers);
-    planes.side = counter.next;
-    counter.next *= model.sides;
+    planes.tracer_increments =
+        WorkPlanes::velocity + (model.layers.count > 1 ? model.layers.count : 0);
+    counter.next = (planes.tracer_increments + (tracers + 1) / 2) * model.sides * WorkPlanes::block;
     planes.half_velocity = counter.take(velocities);
     planes.half_tracers = counter.take(tracers);
     planes.tracer_room = counter.take(tracers);
@@ -164,8 +164,7 @@ WorkPlanes lay_out_work(const Model& model) {
 
 FluxPlanes lay_out_fluxes(const Model& model) {
   FluxPlanes planes;
-  Counter counter{model.layers.count};
-  planes.momentum = counter.take(3 * model.layers.count);
+  Counter counter{FluxPlanes::mass(model.layers.count)};
   planes.tracers = counter.take(model.tracer_count * model.layers.count);
   planes.energy = counter.take(model.cell_audit ? 1 : 0);
   planes.count = counter.next;

@@ -44,6 +44,8 @@ struct StatePlanes {
   int reach = off;    ///< half the perimeter over the area. Channel: 1 / dx, then dx / 2
   int central = off;  ///< channel: half the cell's length over the distance between its neighbours
   int stencil = off;  ///< mesh, for each side: the gradient's weights (2) and the offset (2)
+  int hot = 0;        ///< every step reads the planes up to here
+  int ruggedness = off;  ///< how far the bed round a cell is from a plane, m
   int friction = off, second_friction = off;
   int coriolis = off;
   int wind = off;  ///< stress over density, for each component
@@ -58,18 +60,18 @@ struct StatePlanes {
   int count = 0;
 };
 
-/// The planes of a thread's work space.
+/// The planes of a thread's work space. Values at faces are half a step ahead. They come in groups
+/// of `block` planes a side, so that one offset finds a side's values in any group.
 struct WorkPlanes {
-  // Within the block of each side: the values at that face, half a step ahead.
-  static constexpr int depth = 0;
-  static constexpr int level = 1;
-  static constexpr int thrust = 2;  ///< of the surface's slope between the centre and the face
-  static constexpr int mean = 3;
-  int velocity = 0;
-  int tracer_increments = 0;
-  int side = 0;  ///< the size of such a block
+  static constexpr int block = 2;
+  // Groups, in order.
+  static constexpr int surface = 0;   ///< depth and level
+  static constexpr int thrust = 1;    ///< of the surface's slope between the centre and the face
+  static constexpr int mean = 2;      ///< the depth-mean velocity
+  static constexpr int velocity = 3;  ///< one group a layer, if there are several
+  int tracer_increments = 0;          ///< one group for every two tracer layers
 
-  // After the sides' blocks: values at the centre.
+  // Then planes of values at the centre.
   int half_velocity = 0, half_tracers = 0;
   int tracer_room = 0;  ///< how far a tracer may move without leaving its neighbours' range
   int spare = 0;        ///< the cell's water over the most that can leave it
@@ -79,8 +81,9 @@ struct WorkPlanes {
 
 /// The planes of a set of faces.
 struct FluxPlanes {
-  static constexpr int mass = 0;
-  int momentum = 0;  ///< three planes a layer, arranged as the sweep sees fit
+  static constexpr int mass(int layer) { return 4 * layer; }
+  /// Three planes, arranged as the sweep sees fit.
+  static constexpr int momentum(int layer) { return 4 * layer + 1; }
   int tracers = 0;
   int energy = 0;
   int count = 0;

@@ -34,6 +34,15 @@ Solver::Impl::Impl(Problem given, Options chosen)
   datum = begin_records(domain);
   measure();
   ledger.start();
+  if (problem.bed && problem.bed.varies_in_space) survey_bed();
+}
+
+void Solver::Impl::survey_bed() {
+  for (int index = 0; model.state.ruggedness != off && index < std::ssize(domain.tiles); ++index) {
+    stepper.refresh(index);
+    Tile& tile = domain.tiles[index];
+    tile.rugged = domain.tiling->survey_bed(tile) > 0;
+  }
 }
 
 Stepper::Conditions Solver::Impl::conditions(double dt, double end) const {

@@ -45,6 +45,8 @@ struct Solver::Impl {
   Plan plan_step();
   /// After the state was set from outside.
   void measure();
+  /// After the bed was set, and the state measured.
+  void survey_bed();
   void find_vertical_velocity(double past);
   [[noreturn]] void fail_not_finite() const;
   std::string place_of(mesh::Index cell) const;

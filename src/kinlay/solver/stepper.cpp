@@ -48,21 +48,16 @@ Stepper::Stepper(Domain& domain, const Boundaries& boundaries, const Sources& so
   std::size_t size = 0;
   for (const Tile& tile : domain.tiles) size = std::max(size, work_size(model_, tile));
   for (int thread = 0; thread < threads_; ++thread) {
-    work_.emplace_back(size);
-    edge_tracers_.emplace_back(static_cast<std::size_t>(model_.tracer_count) * model_.layers.count);
+    work_.push_back(domain.arena.take(size));
+    edge_tracers_.push_back(
+        domain.arena.take(static_cast<std::size_t>(model_.tracer_count) * model_.layers.count));
   }
 }
 
 Sweep Stepper::sweep(int thread) const {
   const Conditions& now = conditions_;
-  return {model_,
-          boundaries_,
-          work_[thread].data(),
-          edge_tracers_[thread].data(),
-          now.dt,
-          now.time,
-          now.datum,
-          now.max_energy,
+  return {model_,       boundaries_, work_[thread].get(), edge_tracers_[thread].get(),
+          now.dt,       now.time,    now.datum,           now.max_energy,
           now.max_speed};
 }
 

@@ -1,5 +1,7 @@
 #include "kinlay/solver/tile.hpp"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <new>
 
@@ -7,19 +9,42 @@
 
 namespace kinlay::solver {
 
-Buffer::Buffer(std::size_t count) {
-  constexpr std::size_t line = 64;
-  constexpr std::size_t margin = 2 * max_lanes;
-  memory_.reset(std::calloc(count + 3 * margin, sizeof(double)));
-  if (!memory_) throw std::bad_alloc();
-  const std::size_t past_line = reinterpret_cast<std::uintptr_t>(memory_.get()) % line;
-  data_ = static_cast<double*>(memory_.get()) + margin - past_line / sizeof(double);
+namespace {
+
+constexpr std::size_t cache_line = 64;
+constexpr std::size_t huge_page = std::size_t{2} << 20;
+constexpr std::size_t margin = 2 * max_lanes;
+
+/// Zeroed memory straight from the system. A sweep strides over all of it, so large pages save
+/// many misses in the address cache.
+std::shared_ptr<char> map_memory(std::size_t bytes) {
+  void* start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (start == MAP_FAILED) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  madvise(start, bytes, MADV_HUGEPAGE);
+#endif
+  return {static_cast<char*>(start), [bytes](char* memory) { munmap(memory, bytes); }};
 }
 
-void Tile::allocate(int planes) {
+}  // namespace
+
+Buffer Arena::take(std::size_t count) {
+  const std::size_t bytes =
+      ((count + 2 * margin) * sizeof(double) + cache_line - 1) / cache_line * cache_line;
+  if (bytes > left_) {  // blocks grow, so a small problem stays small
+    block_size_ = std::max(std::min(4 * block_size_, 32 * huge_page), bytes);
+    block_ = map_memory(block_size_);
+    left_ = block_size_;
+  }
+  char* start = block_.get() + (block_size_ - left_);
+  left_ -= bytes;
+  return {block_, reinterpret_cast<double*>(start) + margin};
+}
+
+void Tile::allocate(int planes, Arena& arena) {
   row_size = planes * pitch;
-  storage = Buffer(static_cast<std::size_t>(rows + 2 * ring_rows) * row_size);
-  data = storage.data() + static_cast<std::ptrdiff_t>(ring_rows) * row_size;
+  storage = arena.take(static_cast<std::size_t>(rows + 2 * ring_rows) * row_size);
+  data = storage.get() + static_cast<std::ptrdiff_t>(ring_rows) * row_size;
   fill(StatePlanes::depth, beyond_wall);
 }
 

@@ -23,19 +23,17 @@ constexpr int padded(int count) { return (count + max_lanes - 1) / max_lanes * m
 inline constexpr int channel_pitch = 264;
 inline constexpr int grid_pitch = 72;
 
-/// Zeroed numbers, aligned to a cache line, with a margin at both ends.
-class Buffer {
+/// Numbers, aligned to a cache line, with a margin at both ends.
+using Buffer = std::shared_ptr<double>;
+
+/// Hands out zeroed buffers from large blocks. A block lasts as long as any of its buffers.
+class Arena {
  public:
-  Buffer() = default;
-  explicit Buffer(std::size_t count);
-  double* data() const { return data_; }
+  Buffer take(std::size_t count);
 
  private:
-  struct Free {
-    void operator()(void* memory) const { std::free(memory); }
-  };
-  std::unique_ptr<void, Free> memory_;
-  double* data_ = nullptr;
+  std::shared_ptr<char> block_;
+  std::size_t block_size_ = 1 << 16, left_ = 0;
 };
 
 /// A face that needs attention after the sweep over faces: on the outline, or in a section.
@@ -55,8 +53,9 @@ struct FaceList {
   int count = 0;
   int pitch = 0;
   std::vector<std::uint16_t> cells;  ///< (2, pitch): positions
-  std::vector<std::int32_t> blocks;  ///< (2, pitch): offsets of the face's values in the work space
-  Buffer geometry;                   ///< (3, pitch): the normal's x and y, and the length
+  std::vector<std::uint16_t>
+      blocks;       ///< (2, pitch): offsets of the face's values in the work space
+  Buffer geometry;  ///< (3, pitch): the normal's x and y, and the length
 };
 
 /// What a tile holds at one moment.
@@ -92,10 +91,11 @@ struct Tile {
   Measures measures;
   std::vector<double> tracer_masses;
   std::vector<double> entered;  ///< during this step; see Accounts
+  bool rugged = false;          ///< whether the plane of ruggedness has anything but zeros
   bool fed = false;             ///< water can enter other than from a neighbouring tile
 
   /// Allocates `planes` planes for each row, with every position beyond a wall.
-  void allocate(int planes);
+  void allocate(int planes, Arena& arena);
   void fill(int plane, double value) const;
 
   double& at(int position, int plane) const { return data[position + plane * pitch]; }

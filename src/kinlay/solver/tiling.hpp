@@ -38,7 +38,10 @@ class Tiling {
   virtual std::vector<Slot> rings(int tile) const = 0;
   virtual mesh::Index cell(int tile, int position) const = 0;
   /// The tile's storage, its connections and the planes that describe its geometry.
-  virtual Tile build(int tile) const = 0;
+  virtual Tile build(int tile, Arena& arena) const = 0;
+  /// Fills the plane of ruggedness from that of the bed, for own cells and the inner ring.
+  /// Returns its largest value.
+  virtual double survey_bed(const Tile& tile) const = 0;
 };
 
 /// The arguments outlive the result.

@@ -82,7 +82,7 @@ class PolygonTiling final : public Tiling {
     return {members.slots.begin() + members.own_end, members.slots.end()};
   }
 
-  Tile build(int id) const override {
+  Tile build(int id, Arena& arena) const override {
     const Members members = gather(id);
     Tile tile;
     tile.own_end = members.own_end;
@@ -92,7 +92,7 @@ class PolygonTiling final : public Tiling {
     tile.pitch = padded(wall + 3) | max_lanes;
     if (model_.sides * tile.pitch > 30000)
       throw InputError("the mesh is too tangled to divide into tiles");
-    tile.allocate(model_.state.count);
+    tile.allocate(model_.state.count, arena);
     tile.at(wall + 1, StatePlanes::depth) = beyond_open;
 
     tile.neighbours.resize(static_cast<std::size_t>(model_.sides) * tile.pitch);
@@ -112,8 +112,37 @@ class PolygonTiling final : public Tiling {
     for (int position = 0; position < tile.ring_end; ++position) {
       describe_cell(tile, members.slots[position], &sides[position * model_.sides], centres);
     }
-    list_faces(tile, sides, wall);
+    list_faces(tile, sides, wall, arena);
     return tile;
+  }
+
+  double survey_bed(const Tile& tile) const override {
+    double most = 0;
+    const StatePlanes& planes = model_.state;
+    std::vector<Vector> centres;
+    for (const Slot& slot : gather(tile.id).slots)
+      centres.push_back(as_vector(mesh_.centre(slot.cell)));
+    for (int at = 0; at < tile.ring_end; ++at) {
+      const auto each_neighbour = [&](auto visit) {
+        for (int k = 0; k < model_.sides; ++k) {
+          const int other = tile.neighbours[k * tile.pitch + at];
+          if (other < std::ssize(centres))
+            visit(k, centres[other] - centres[at],
+                  tile.at(other, planes.bed) - tile.at(at, planes.bed));
+        }
+      };
+      Vector gradient{};
+      each_neighbour([&](int k, Vector, double rise) {
+        gradient += rise * Vector{tile.at(at, planes.stencil + 4 * k),
+                                  tile.at(at, planes.stencil + 4 * k + 1)};
+      });
+      double& ruggedness = tile.at(at, planes.ruggedness) = 0;
+      each_neighbour([&](int, Vector to, double rise) {
+        ruggedness = std::max(ruggedness, 2 * std::abs(rise - dot(gradient, to)));
+      });
+      most = std::max(most, ruggedness);
+    }
+    return most;
   }
 
  private:
@@ -184,7 +213,7 @@ class PolygonTiling final : public Tiling {
   }
 
   /// Lists each face of an own cell once. A face on the outline joins its cell to itself.
-  void list_faces(Tile& tile, const std::vector<mesh::Side>& sides, int wall) const {
+  void list_faces(Tile& tile, const std::vector<mesh::Side>& sides, int wall, Arena& arena) const {
     const auto neighbour = [&](int position, int k) -> int {
       return tile.neighbours[k * tile.pitch + position];
     };
@@ -199,18 +228,18 @@ class PolygonTiling final : public Tiling {
     faces.pitch = padded(faces.count);
     faces.cells.resize(2 * static_cast<std::size_t>(faces.pitch));
     faces.blocks.resize(faces.cells.size());
-    faces.geometry = Buffer(3 * static_cast<std::size_t>(faces.pitch));
+    faces.geometry = arena.take(3 * static_cast<std::size_t>(faces.pitch));
     tile.outlets.assign(tile.neighbours.size(), 2 * faces.pitch);
     const auto join = [&](int entry, int position, int k) {
       faces.cells[entry] = position;
-      faces.blocks[entry] = k * model_.work.side * tile.pitch + position;
+      faces.blocks[entry] = k * WorkPlanes::block * tile.pitch + position;
     };
     for (int face = 0; face < faces.count; ++face) {
       const auto [position, k] = lefts[face];
       const mesh::Side& side = sides[position * model_.sides + k];
-      faces.geometry.data()[face] = side.normal.x;
-      faces.geometry.data()[faces.pitch + face] = side.normal.y;
-      faces.geometry.data()[2 * faces.pitch + face] = side.length;
+      faces.geometry.get()[face] = side.normal.x;
+      faces.geometry.get()[faces.pitch + face] = side.normal.y;
+      faces.geometry.get()[2 * faces.pitch + face] = side.length;
       join(face, position, k);
       join(faces.pitch + face, position, k);
       tile.outlets[k * tile.pitch + position] = face;

@@ -78,14 +78,14 @@ class RowTiling final : public Tiling {
            x_.cells() * (y_.start(tile / x_.pieces) + position / row_size());
   }
 
-  Tile build(int id) const override {
+  Tile build(int id, Arena& arena) const override {
     Tile tile;
     tile.pitch = pitch_;
     tile.rows = y_.length(id / x_.pieces);
     tile.ring_rows = ring_rows_;
     tile.own_end = x_.length(id % x_.pieces) + 1;
     tile.ring_end = tile.own_end + 1;
-    tile.allocate(model_.state.count);
+    tile.allocate(model_.state.count, arena);
     if (!beyond_open_.empty()) {
       for (int j = 0; j < tile.rows; ++j) {
         for (int i = 0; i + 1 < tile.own_end; ++i) {
@@ -100,6 +100,29 @@ class RowTiling final : public Tiling {
       }
     }
     return tile;
+  }
+
+  double survey_bed(const Tile& tile) const override {
+    double most = 0;
+    const StatePlanes& planes = model_.state;
+    const auto bend = [&](int at, int step) {
+      if (tile.at(at - step, StatePlanes::depth) < 0 || tile.at(at + step, StatePlanes::depth) < 0)
+        return 0.0;
+      const auto length = [&](int p) { return ring_rows_ == 0 ? tile.at(p, planes.reach + 1) : 1; };
+      const auto slope = [&](int p) {
+        return (tile.at(p, planes.bed) - tile.at(at, planes.bed)) / (length(p) + length(at));
+      };
+      return 2 * length(at) * std::abs(slope(at - step) + slope(at + step));
+    };
+    for (int row = -ring_rows_ / 2; row < tile.rows + ring_rows_ / 2; ++row) {
+      for (int at = tile.position(row, 0); at < tile.position(row, tile.ring_end); ++at) {
+        if (tile.at(at, StatePlanes::depth) < 0) continue;
+        tile.at(at, planes.ruggedness) =
+            std::max(bend(at, 1), ring_rows_ == 0 ? 0 : bend(at, tile.row_size));
+        most = std::max(most, tile.at(at, planes.ruggedness));
+      }
+    }
+    return most;
   }
 
  private:

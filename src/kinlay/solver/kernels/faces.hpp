@@ -30,13 +30,13 @@ Encounter first_order_encounter(const Model& model, const Faces& faces) {
 template <class Faces>
 Encounter second_order_encounter(const Model& model, const Faces& faces, Pack h_left,
                                  Pack h_right) {
-  const Pack level_left = faces.left.face[WorkPlanes::level];
-  const Pack level_right = faces.right.face[WorkPlanes::level];
+  const Pack level_left = faces.left.face(WorkPlanes::surface)[1];
+  const Pack level_right = faces.right.face(WorkPlanes::surface)[1];
   const Pack sill = submerged_sill(h_left, level_left, h_right, level_right);
   Encounter met{meet_at_submerged_sill(h_left, level_left, sill, model.gravity),
                 meet_at_submerged_sill(h_right, level_right, sill, model.gravity), sill};
-  met.left.thrust += faces.left.face[WorkPlanes::thrust];
-  met.right.thrust += faces.right.face[WorkPlanes::thrust];
+  met.left.thrust += faces.left.face(WorkPlanes::thrust)[0];
+  met.right.thrust += faces.right.face(WorkPlanes::thrust)[0];
   return met;
 }
 
@@ -71,13 +71,13 @@ class Crossing {
   }
 
   template <class Source>
-  Velocity read(const Source& source, int plane) const {
+  Velocity read(const Source& source, int plane = 0) const {
     return faces_.to_face(source.template get<Velocity>(plane));
   }
 
   void put(int k, const LayerFlux<Velocity>& flux) const {
-    faces_.put(FluxPlanes::mass + k, flux.mass);
-    faces_.put_momentum(model_.flux.momentum + 3 * k, flux.momentum, met_.left.thrust,
+    faces_.put(FluxPlanes::mass(k), flux.mass);
+    faces_.put_momentum(FluxPlanes::momentum(k), flux.momentum, met_.left.thrust,
                         met_.right.thrust);
     if (model_.tracer_count > 0) {
       carriers_.mass[k] = flux.mass;
@@ -93,13 +93,13 @@ class Crossing {
   }
 
   void one_layer() const {
-    put(0, kinetic(read(faces_.left.face, WorkPlanes::mean),
-                   read(faces_.right.face, WorkPlanes::mean)));
+    put(0, kinetic(read(faces_.left.face(WorkPlanes::mean)),
+                   read(faces_.right.face(WorkPlanes::mean))));
   }
 
   void sheared() const {
-    const Pack mean_left = read(faces_.left.face, WorkPlanes::mean).x;
-    const Pack mean_right = read(faces_.right.face, WorkPlanes::mean).x;
+    const Pack mean_left = read(faces_.left.face(WorkPlanes::mean)).x;
+    const Pack mean_right = read(faces_.right.face(WorkPlanes::mean)).x;
     const int speed = model_.state.internal_speed;
     const bool stratified = speed != off;
     const ShearFlux<Pack> flux(
@@ -135,8 +135,8 @@ class Crossing {
   template <class Flux>
   void each_layer(Flux flux) const {
     for (int k = 0; k < model_.layers.count; ++k) {
-      const int plane = model_.work.velocity + k * components;
-      put(k, flux(read(faces_.left.face, plane), read(faces_.right.face, plane)));
+      const int group = WorkPlanes::velocity + k;
+      put(k, flux(read(faces_.left.face(group)), read(faces_.right.face(group))));
     }
   }
 
@@ -148,20 +148,21 @@ class Crossing {
 };
 
 template <int Order, bool Layered, class Faces>
-KINLAY_STAGE void cross_faces(const Model& __restrict model, const Faces row) {
+KINLAY_STAGE void cross_faces(const Model& __restrict model, const Faces& given) {
+  const Faces row = given;
   Carriers carriers;
   for (int lane = 0; lane < row.count; lane += lanes) {
     const Faces faces = row.at(lane);
     const auto depth = [](const auto& flank) {
-      return Order == 1 ? flank.state[StatePlanes::depth] : flank.face[WorkPlanes::depth];
+      return Order == 1 ? flank.state[StatePlanes::depth] : flank.face(WorkPlanes::surface)[0];
     };
     const Pack h_left = depth(faces.left);
     const Pack h_right = depth(faces.right);
     if (!any(max(h_left, h_right) > 0.0)) [[unlikely]] {
       const int layers = layer_count<Layered>(model);
       for (int k = 0; k < layers; ++k) {
-        faces.put(FluxPlanes::mass + k, 0.0);
-        faces.put_momentum(model.flux.momentum + 3 * k, {}, 0.0, 0.0);
+        faces.put(FluxPlanes::mass(k), 0.0);
+        faces.put_momentum(FluxPlanes::momentum(k), {}, 0.0, 0.0);
       }
       for (int plane = model.flux.tracers; plane < model.flux.energy; ++plane)
         faces.put(plane, 0.0);
@@ -177,7 +178,7 @@ KINLAY_STAGE void cross_faces(const Model& __restrict model, const Faces row) {
     } else {
       crossing.one_layer();
     }
-    if (model.tracer_count > 0) carry_tracers(model, faces, carriers);
+    if (model.tracer_count > 0) carry_tracers(model, given, lane, carriers);
   }
 }
 

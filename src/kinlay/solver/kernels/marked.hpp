@@ -1,7 +1,7 @@
 // Faces on the outline, whose fluxes replace those of the sweep, and faces in sections.
 #pragma once
 
-#include "kinlay/solver/kernels/pack.hpp"
+#include "kinlay/solver/kernels/planes.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -14,7 +14,7 @@ void close_face(const Sweep& sweep, Tile& tile, const Row& row, const MarkedFace
   const int components = Row::Cells::components;
   const auto cells = row.at(0);
   const auto state = cells.state.shifted(face.lane);
-  const auto at_face = cells.work.shifted(face.lane).from(face.side * model.work.side);
+  const auto at_face = [&](int group) { return cells.face(face.side, group).shifted(face.lane); };
   const bool first_order = model.order == 1;
 
   double normal[max_layers], tangent[max_layers], mass[max_layers];
@@ -25,17 +25,17 @@ void close_face(const Sweep& sweep, Tile& tile, const Row& row, const MarkedFace
     edge.depth = h > model.dry ? h : 0;
     edge.level = edge.depth + *state.address(model.state.ground);
   } else {
-    edge.depth = *at_face.address(WorkPlanes::depth);
-    edge.level = *at_face.address(WorkPlanes::level);
-    thrust = *at_face.address(WorkPlanes::thrust);
+    edge.depth = *at_face(WorkPlanes::surface).address(0);
+    edge.level = *at_face(WorkPlanes::surface).address(1);
+    thrust = *at_face(WorkPlanes::thrust).address(0);
   }
   const Vec<double, 2> outward{face.normal.x, face.normal.y};
-  const auto velocity =
-      first_order ? state.from(StatePlanes::velocity) : at_face.from(model.work.velocity);
   for (int k = 0; k < layers; ++k) {
-    const Vec<double, 2> u = to_frame(
-        outward,
-        {*velocity.address(k * components), components == 2 ? *velocity.address(2 * k + 1) : 0});
+    const auto velocity = first_order
+                              ? state.from(model.velocity_plane(k))
+                              : at_face(layers > 1 ? WorkPlanes::velocity + k : WorkPlanes::mean);
+    const Vec<double, 2> u =
+        to_frame(outward, {*velocity.address(0), components == 2 ? *velocity.address(1) : 0});
     normal[k] = u.x;
     tangent[k] = u.y;
   }
@@ -47,8 +47,8 @@ void close_face(const Sweep& sweep, Tile& tile, const Row& row, const MarkedFace
 
   const auto outlet = row.outlet(face);
   for (int k = 0; k < layers; ++k) {
-    outlet.put(FluxPlanes::mass + k, mass[k]);
-    outlet.put_momentum(model.flux.momentum + 3 * k,
+    outlet.put(FluxPlanes::mass(k), mass[k]);
+    outlet.put_momentum(FluxPlanes::momentum(k),
                         from_frame(outward, {normal[k] + thrust, tangent[k]}));
   }
   for (int slot = 0; slot < slots; ++slot) outlet.put(model.flux.tracers + slot, tracers[slot]);
@@ -69,7 +69,7 @@ KINLAY_STAGE const MarkedFace* attend_marked(const Sweep& sweep, Tile& tile, con
     for (int k = 0; k < model.layers.count; ++k) {
       tile.entered[model.accounts.sections + face->section] +=
           sweep.dt * face->length * model.layers.fraction[k] *
-          row.outlet(*face).get(FluxPlanes::mass + k);
+          row.outlet(*face).get(FluxPlanes::mass(k));
     }
   }
   return face;

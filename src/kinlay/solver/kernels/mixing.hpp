@@ -3,7 +3,7 @@
 
 #include "kinlay/scheme/column.hpp"
 #include "kinlay/scheme/turbulence.hpp"
-#include "kinlay/solver/kernels/pack.hpp"
+#include "kinlay/solver/kernels/planes.hpp"
 
 namespace kinlay::solver {
 namespace {

@@ -1,7 +1,7 @@
 // Differences between a pack of cells and its neighbours, some of which may be dry or missing.
 #pragma once
 
-#include "kinlay/solver/kernels/pack.hpp"
+#include "kinlay/solver/kernels/planes.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -14,7 +14,7 @@ class Neighbourhood {
   using Around = typename Cells::template Around<T>;
 
   Neighbourhood(const Cells& cells, double dry) : cells_(cells), dry_(dry) {
-    Pack least = 1.0;
+    least = 1e300;
     cells.each_side([&](int side) {
       depths[side] = cells.beside(side)[StatePlanes::depth];
       least = min(least, depths[side]);
@@ -70,6 +70,7 @@ class Neighbourhood {
   }
 
   Around<Pack> depths;
+  Pack least;  ///< of those
 
  private:
   const Cells& cells_;

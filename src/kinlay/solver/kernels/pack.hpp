@@ -5,6 +5,10 @@
 // meets a function built for one set where another was meant.
 #pragma once
 
+// Highway's emulated vectors are slower than plain numbers.
+#if !defined(__SSSE3__) && !defined(__aarch64__)
+#define HWY_COMPILE_ONLY_SCALAR
+#endif
 #include <hwy/highway.h>
 // The order matters: the maths header extends the one above.
 #include <hwy/contrib/math/math-inl.h>
@@ -24,172 +28,137 @@ namespace hn = hwy::HWY_NAMESPACE;
 using namespace scheme;
 
 using Tag = hn::CappedTag<double, max_lanes>;
-constexpr int lanes = static_cast<int>(hn::MaxLanes(Tag{}));
+using Register = hn::Vec<Tag>;
+using Flags = hn::Mask<Tag>;
+constexpr int register_lanes = static_cast<int>(hn::MaxLanes(Tag{}));
+
+/// The stages are long chains of dependent operations. Two registers side by side give a processor
+/// something to do while it waits.
+#ifndef KINLAY_U
+#define KINLAY_U 1
+#endif
+constexpr int registers = register_lanes == 1 || register_lanes == max_lanes ? 1 : KINLAY_U;
+constexpr int lanes = registers * register_lanes;
+
+/// A Pack or a Mask from f(i) for each register i.
+template <class Result, class Function>
+Result by_register(Function f) {
+  Result result;
+  result.v[0] = f(0);
+  if constexpr (registers > 1) result.v[registers - 1] = f(registers - 1);
+  return result;
+}
+
+#define KINLAY_EACH(Result, expression) by_register<Result>([&](int i) { return expression; })
 
 struct Mask {
-  hn::Mask<Tag> bits;
+  Flags v[registers];
 
-  friend Mask operator&(Mask a, Mask b) { return {hn::And(a.bits, b.bits)}; }
-  friend Mask operator|(Mask a, Mask b) { return {hn::Or(a.bits, b.bits)}; }
-  friend bool any(Mask a) { return !hn::AllFalse(Tag{}, a.bits); }
-  friend bool all(Mask a) { return hn::AllTrue(Tag{}, a.bits); }
+  friend Mask operator&(Mask a, Mask b) { return KINLAY_EACH(Mask, hn::And(a.v[i], b.v[i])); }
+  friend Mask operator|(Mask a, Mask b) { return KINLAY_EACH(Mask, hn::Or(a.v[i], b.v[i])); }
+  friend bool any(Mask a) { return !hn::AllFalse(Tag{}, hn::Or(a.v[0], a.v[registers - 1])); }
+  friend bool all(Mask a) { return hn::AllTrue(Tag{}, hn::And(a.v[0], a.v[registers - 1])); }
 };
 
 struct Pack {
-  hn::Vec<Tag> v;
+  Register v[registers];
 
   Pack() = default;
-  Pack(hn::Vec<Tag> vector) : v(vector) {}
-  Pack(double value) : v(hn::Set(Tag{}, value)) {}
+  Pack(double value) : Pack(KINLAY_EACH(Pack, (void(i), hn::Set(Tag{}, value)))) {}
 
-  static Pack load(const double* from) { return hn::LoadU(Tag{}, from); }
-  void store(double* to) const { hn::StoreU(v, Tag{}, to); }
-  static Pack counting_from(int first) { return hn::Iota(Tag{}, 0.0) + Pack(first).v; }
-
-  /// Separate loads are faster than the gather instructions of most processors.
-  template <class Index>
-  static Pack gather(const double* base, const Index* indices) {
-    return [&]<int... lane>(std::integer_sequence<int, lane...>) {
-      using Lanes = double __attribute__((vector_size(sizeof(double) * lanes)));
-      const Lanes values{base[indices[lane]]...};
-      Pack result;
-      hwy::CopyBytes<sizeof values>(&values, &result.v);
-      return result;
-    }
-    (std::make_integer_sequence<int, lanes>{});
+  static Pack load(const double* from) {
+    return KINLAY_EACH(Pack, hn::LoadU(Tag{}, from + i * register_lanes));
   }
 
-  double operator[](int lane) const {
-    double values[lanes];
-    store(values);
-    return values[lane];
+  void store(double* to) const {
+    // Highway's store may alias anything, so every plane number would be read again after it.
+    using Doubles __attribute__((vector_size(sizeof(Register)), aligned(8))) = double;
+    auto* target = reinterpret_cast<Doubles*>(to);
+    target[0] = __builtin_bit_cast(Doubles, v[0].raw);
+    if constexpr (registers > 1) target[1] = __builtin_bit_cast(Doubles, v[registers - 1].raw);
   }
 
-  friend Pack operator+(Pack a, Pack b) { return hn::Add(a.v, b.v); }
-  friend Pack operator-(Pack a, Pack b) { return hn::Sub(a.v, b.v); }
-  friend Pack operator*(Pack a, Pack b) { return hn::Mul(a.v, b.v); }
-  friend Pack operator/(Pack a, Pack b) { return hn::Div(a.v, b.v); }
-  friend Pack operator-(Pack a) { return hn::Neg(a.v); }
+  static Pack counting_from(int first) {
+    return Pack(first) + KINLAY_EACH(Pack, hn::Iota(Tag{}, 1.0 * i * register_lanes));
+  }
+
+  static Pack gather(const double* base, const std::uint16_t* indices) {
+    return KINLAY_EACH(Pack, gather(base, indices + i * register_lanes,
+                                    std::make_integer_sequence<int, register_lanes>{}));
+  }
+
+  friend Pack operator+(Pack a, Pack b) { return KINLAY_EACH(Pack, hn::Add(a.v[i], b.v[i])); }
+  friend Pack operator-(Pack a, Pack b) { return KINLAY_EACH(Pack, hn::Sub(a.v[i], b.v[i])); }
+  friend Pack operator*(Pack a, Pack b) { return KINLAY_EACH(Pack, hn::Mul(a.v[i], b.v[i])); }
+  friend Pack operator/(Pack a, Pack b) { return KINLAY_EACH(Pack, hn::Div(a.v[i], b.v[i])); }
+  friend Pack operator-(Pack a) { return KINLAY_EACH(Pack, negated(a.v[i])); }
   void operator+=(Pack b) { *this = *this + b; }
   void operator-=(Pack b) { *this = *this - b; }
 
-  friend Mask operator<(Pack a, Pack b) { return {hn::Lt(a.v, b.v)}; }
+  friend Mask operator<(Pack a, Pack b) { return KINLAY_EACH(Mask, hn::Lt(a.v[i], b.v[i])); }
   friend Mask operator>(Pack a, Pack b) { return b < a; }
-  friend Mask operator<=(Pack a, Pack b) { return {hn::Le(a.v, b.v)}; }
+  friend Mask operator<=(Pack a, Pack b) { return KINLAY_EACH(Mask, hn::Le(a.v[i], b.v[i])); }
   friend Mask operator>=(Pack a, Pack b) { return b <= a; }
 
-  friend Pack select(Mask m, Pack yes, Pack no) { return hn::IfThenElse(m.bits, yes.v, no.v); }
-  friend Pack min(Pack a, Pack b) { return hn::Min(a.v, b.v); }
-  friend Pack max(Pack a, Pack b) { return hn::Max(a.v, b.v); }
-  friend Pack abs(Pack a) { return hn::Abs(a.v); }
-  friend Pack log(Pack a) { return hn::Log(Tag{}, a.v); }
-  friend Pack sqrt(Pack a) { return hn::Sqrt(a.v); }
+  friend Pack select(Mask m, Pack yes, Pack no) {
+    return KINLAY_EACH(Pack, hn::IfThenElse(m.v[i], yes.v[i], no.v[i]));
+  }
+  friend Pack min(Pack a, Pack b) { return KINLAY_EACH(Pack, hn::Min(a.v[i], b.v[i])); }
+  friend Pack max(Pack a, Pack b) { return KINLAY_EACH(Pack, hn::Max(a.v[i], b.v[i])); }
+  friend Pack abs(Pack a) { return KINLAY_EACH(Pack, hn::Abs(a.v[i])); }
+  friend Pack log(Pack a) { return KINLAY_EACH(Pack, hn::Log(Tag{}, a.v[i])); }
+  friend Pack sqrt(Pack a) { return KINLAY_EACH(Pack, hn::Sqrt(a.v[i])); }
 
   /// A third of the bit pattern gives a guess within 4 %; two fourth-order steps finish it.
   friend Pack inverse_cube_root(Pack a) {
     const hn::RebindToUnsigned<Tag> bits;
     const Pack whole = 0x1p52;  // a double of this size holds an integer in its low bits
-    const Pack high =
-        hn::Or(hn::BitCast(Tag{}, hn::ShiftRight<32>(hn::BitCast(bits, a.v))), whole.v);
+    const Pack high = KINLAY_EACH(
+        Pack,
+        hn::Or(hn::BitCast(Tag{}, hn::ShiftRight<32>(hn::BitCast(bits, a.v[i]))), whole.v[i]));
     const Pack guess = (whole - high) * (1.0 / 3) + (0x1p52 + 0x553EF0FF);
-    Pack y = hn::BitCast(Tag{}, hn::ShiftLeft<32>(hn::BitCast(bits, guess.v)));
-    for (int i = 0; i < 2; ++i) {
+    Pack y =
+        KINLAY_EACH(Pack, hn::BitCast(Tag{}, hn::ShiftLeft<32>(hn::BitCast(bits, guess.v[i]))));
+    const auto refine = [&] {
       const Pack e = 1.0 - (a * y) * (y * y);
       y += (y * e) * (1.0 / 3 + e * (2.0 / 9 + e * (14.0 / 81)));
-    }
+    };
+    refine();
+    refine();
     return y;
   }
 
-  friend double total(Pack a) { return hn::GetLane(hn::SumOfLanes(Tag{}, a.v)); }
-  friend double largest(Pack a) { return hn::GetLane(hn::MaxOfLanes(Tag{}, a.v)); }
+  friend double total(Pack a) {
+    const Register both = registers > 1 ? hn::Add(a.v[0], a.v[registers - 1]) : a.v[0];
+    return hn::GetLane(hn::SumOfLanes(Tag{}, both));
+  }
+
+  friend double largest(Pack a) {
+    return hn::GetLane(hn::MaxOfLanes(Tag{}, hn::Max(a.v[0], a.v[registers - 1])));
+  }
+
+ private:
+  /// As arithmetic, which a compiler folds into the next operation; Highway's flips a bit.
+  static Register negated(Register value) { return Register{-value.raw}; }
+
+  /// Separate loads are faster than the gather instructions of most processors.
+  template <int... lane>
+  static Register gather(const double* base, const std::uint16_t* indices,
+                         std::integer_sequence<int, lane...>) {
+    return Register{decltype(Register::raw){base[indices[lane]]...}};
+  }
 };
 
 /// The value where the mask holds, and zero elsewhere.
-inline Pack where(Mask mask, Pack value) { return hn::IfThenElseZero(mask.bits, value.v); }
+inline Pack where(Mask mask, Pack value) {
+  return KINLAY_EACH(Pack, hn::IfThenElseZero(mask.v[i], value.v[i]));
+}
+
+#undef KINLAY_EACH
 
 template <class T, int N>
 Vec<T, N> where(Mask mask, const Vec<T, N>& value) {
   return map([&](const T& component) { return where(mask, component); }, value);
-}
-
-/// Builds a Pack, or a vector of them from consecutive planes, out of `load(plane)`.
-template <class Value, class Load>
-Value assemble(int plane, Load load) {
-  if constexpr (std::is_same_v<Value, Pack>) {
-    return load(plane);
-  } else if constexpr (std::is_same_v<Value, Vec<Pack, 1>>) {
-    return {load(plane)};
-  } else {
-    return {load(plane), load(plane + 1)};
-  }
-}
-
-template <int value>
-using Constant = std::integral_constant<int, value>;
-
-/// The planes of one pack of cells or faces. Pitch is an int, or a Constant where it is known.
-template <class Pitch>
-struct Planes {
-  double* at;
-  Pitch pitch;
-
-  double* address(int plane) const { return at + static_cast<std::ptrdiff_t>(plane) * pitch; }
-  Planes shifted(std::ptrdiff_t cells) const { return {at + cells, pitch}; }
-  Planes from(int plane) const { return {address(plane), pitch}; }
-  Pack operator[](int plane) const { return Pack::load(address(plane)); }
-
-  template <class Value>
-  Value get(int plane) const {
-    return assemble<Value>(plane, [&](int p) { return (*this)[p]; });
-  }
-
-  void set(int plane, Pack value) const { value.store(address(plane)); }
-
-  template <int N>
-  void set(int plane, const Vec<Pack, N>& value) const {
-    set(plane, value.x);
-    if constexpr (N == 2) set(plane + 1, value.y);
-  }
-
-  template <class Value>
-  void set_where(Mask mask, int plane, const Value& value) const {
-    set(plane, select(mask, value, get<Value>(plane)));
-  }
-
-  void clear(int first, int count) const {
-    for (int plane = first; plane < first + count; ++plane) set(plane, 0.0);
-  }
-};
-
-/// The same, for cells that are scattered over a tile.
-template <class Index>
-struct Scattered {
-  const double* base;
-  int pitch;
-  const Index* indices;
-
-  Pack operator[](int plane) const {
-    return Pack::gather(base + static_cast<std::ptrdiff_t>(plane) * pitch, indices);
-  }
-
-  template <class Value>
-  Value get(int plane) const {
-    return assemble<Value>(plane, [&](int p) { return (*this)[p]; });
-  }
-};
-
-/// A value for each layer. Code for one layer is compiled apart, with its column in registers.
-template <class T, bool Layered = true>
-using Column = T[Layered ? max_layers : 1];
-
-template <bool Layered>
-int layer_count(const Model& model) {
-  return Layered ? model.layers.count : 1;
-}
-
-template <bool Layered>
-double fraction(const Model& model, int layer) {
-  return Layered ? model.layers.fraction[layer] : 1.0;
 }
 
 }  // namespace

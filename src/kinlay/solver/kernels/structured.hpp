@@ -4,7 +4,7 @@
 #include <array>
 
 #include "kinlay/scheme/limiter.hpp"
-#include "kinlay/solver/kernels/pack.hpp"
+#include "kinlay/solver/kernels/planes.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -37,6 +37,11 @@ struct StructuredCells {
 
   static constexpr int sides() { return 2 * Axes; }
 
+  /// A group of values at one face; see WorkPlanes.
+  RowPlanes<Axes> face(int side, int group) const {
+    return work.from((group * sides() + side) * WorkPlanes::block);
+  }
+
   RowPlanes<Axes> beside(int side) const {
     const int step = side < 2 ? 1 : row_size;
     return state.shifted(side % 2 == 0 ? -step : step);
@@ -53,14 +58,6 @@ struct StructuredCells {
     return along_axes([&](int a, Pack per) { return (2.0 * per) * limited(to[a], to[a + 1]); });
   }
 
-  /// For depth and level, in water of depth h.
-  Gradient<Pack> thin_water_gradient(const Around<Pack>& to, Pack h) const {
-    return along_axes([&](int a, Pack per) {
-      const Pack reach = thin_water_reach(min(abs(to[a]), abs(to[a + 1])), h);
-      return (2.0 * per) * clamp(limited(to[a], to[a + 1]), -reach, reach);
-    });
-  }
-
   /// From the centre to the middle of a side.
   template <class T>
   T increment(const Gradient<T>& gradient, int side) const {
@@ -69,6 +66,16 @@ struct StructuredCells {
       if (side >= 2) up = half_length.y * gradient.y;
     }
     return side % 2 == 0 ? -up : up;
+  }
+
+  /// No increment is larger than this, nor is its square for a velocity.
+  template <class T>
+  Pack steepest(const Gradient<T>& gradient) const {
+    const auto size = [&](int side) {
+      if constexpr (is_vec<T>) return squared_norm(increment(gradient, side));
+      if constexpr (!is_vec<T>) return abs(increment(gradient, side));
+    };
+    return Axes == 1 ? size(1) : max(size(1), size(3));
   }
 
   /// Continues a value linearly across the sides that are open.
@@ -145,7 +152,11 @@ struct StructuredFaces {
   using Velocity = Vec<Pack, Components>;
 
   struct Flank {
-    RowPlanes<Axes> state, work, face;
+    RowPlanes<Axes> state, work, side;
+
+    RowPlanes<Axes> face(int group) const {
+      return side.from(group * 2 * Axes * WorkPlanes::block);
+    }
   };
   Flank left, right;
   RowPlanes<Axes> flux;
@@ -153,7 +164,7 @@ struct StructuredFaces {
 
   StructuredFaces at(int lane) const {
     const auto shift = [&](const Flank& flank) {
-      return Flank{flank.state.shifted(lane), flank.work.shifted(lane), flank.face.shifted(lane)};
+      return Flank{flank.state.shifted(lane), flank.work.shifted(lane), flank.side.shifted(lane)};
     };
     return {shift(left), shift(right), flux.shifted(lane), count};
   }
@@ -198,68 +209,91 @@ class StructuredRow {
   using Cells = StructuredCells<Axes, Components>;
 
   StructuredRow(const Sweep& sweep, const Tile& tile, int row)
-      : index(row), own_end(tile.own_end), ring_end(tile.ring_end), model_(sweep.model) {
-    const int block = model_.work.count + 2 * model_.flux.count;
-    const RowPlanes<Axes> space{sweep.work, {}};
-    first_.state = {tile.data + tile.position(row, 0), {}};
-    first_.work = space.from((row & 1) * block);
-    first_.east = first_.work.from(model_.work.count);
-    first_.south = first_.east.from(model_.flux.count);
-    first_.north = space.from((~row & 1) * block + model_.work.count + model_.flux.count);
-    first_.row_size = tile.row_size;
-    if constexpr (Axes == 2) {
-      first_.per_length = {1 / model_.dx, 1 / model_.dy};
-      first_.half_length = {model_.dx / 2, model_.dy / 2};
-    }
-  }
+      : index(row),
+        own_end(tile.own_end),
+        ring_end(tile.ring_end),
+        rugged(tile.rugged),
+        model_(sweep.model),
+        row_size_(tile.row_size),
+        state_{tile.data + tile.position(row, 0)},
+        work_(block(sweep, row)),
+        east_(work_.from(model_.work.count)),
+        south_(east_.from(model_.flux.count)),
+        north_(block(sweep, row + 1).from(model_.work.count + model_.flux.count)),
+        per_dx_(1 / model_.dx),
+        per_dy_(1 / model_.dy),
+        half_dx_(model_.dx / 2),
+        half_dy_(model_.dy / 2) {}
 
   Cells at(int lane) const {
-    Cells cells = first_;
-    for (auto* planes : {&cells.state, &cells.work, &cells.east, &cells.south, &cells.north}) {
-      planes->at += lane;
-    }
+    const RowPlanes<Axes> state = state_.shifted(lane);
+    Cells cells{state,
+                work_.shifted(lane),
+                east_.shifted(lane),
+                south_.shifted(lane),
+                north_.shifted(lane),
+                row_size_};
     if constexpr (Axes == 1) {
-      cells.per_length.x = cells.state[model_.state.reach];
-      cells.half_length.x = cells.state[model_.state.reach + 1];
-      cells.centring = cells.state[model_.state.central];
+      cells.per_length.x = state[model_.state.reach];
+      cells.half_length.x = state[model_.state.reach + 1];
+      cells.centring = state[model_.state.central];
     } else {
+      cells.per_length = {per_dx_, per_dy_};
+      cells.half_length = {half_dx_, half_dy_};
       cells.centring = 0.25;
     }
     return cells;
   }
 
+  /// Asks for a share of the row that the sweep will first touch next, which is contiguous.
+  void prefetch(int lane) const {
+    if constexpr (Axes == 2) {
+      const int lines = (model_.state.hot * lanes * (grid_pitch / 8) + 55) / 56;
+      const double* ahead = state_.at + 2 * row_size_ + lane / lanes * lines * 8;
+      for (int line = 0; line < lines; ++line) __builtin_prefetch(ahead + 8 * line, 1, 2);
+    }
+  }
+
   /// Face i lies east of cell i.
   StructuredFaces<Axes, Components, 0> east_faces() const {
-    return {flank(1, 0), flank(0, 1), first_.east, own_end};
+    return {flank(1, 0), flank(0, 1), east_, own_end};
   }
 
   StructuredFaces<Axes, Components, 1> south_faces(const StructuredRow& below) const {
-    return {below.template flank<1>(3, 0), flank<1>(2, 0), first_.south, own_end};
+    return {below.template flank<1>(3, 0), flank<1>(2, 0), south_, own_end};
   }
 
   /// The last pack of faces reads one lane past the cells that were reconstructed.
   void clear_overhang() const {
     const int lane = (ring_end + lanes - 1) / lanes * lanes;
     if (lane - own_end >= lanes) return;
-    for (int plane = 0; plane < model_.work.count; ++plane) first_.work.address(plane)[lane] = 0;
+    for (int plane = 0; plane < model_.work.count; ++plane) work_.address(plane)[lane] = 0;
   }
 
   StructuredOutlet outlet(const MarkedFace& face) const {
-    double* const fluxes[] = {first_.east.at - 1, first_.east.at, first_.south.at, first_.north.at};
-    return {fluxes[face.side] + face.lane, first_.east.pitch, face.side};
+    double* const fluxes[] = {east_.at - 1, east_.at, south_.at, north_.at};
+    return {fluxes[face.side] + face.lane, east_.pitch, face.side};
   }
 
   int index, own_end, ring_end;
+  bool rugged;
 
  private:
   template <int Axis = 0>
   typename StructuredFaces<Axes, Components, Axis>::Flank flank(int side, int shift) const {
-    const RowPlanes<Axes> work = first_.work.shifted(shift);
-    return {first_.state.shifted(shift), work, work.from(side * model_.work.side)};
+    const RowPlanes<Axes> work = work_.shifted(shift);
+    return {state_.shifted(shift), work, work.from(side * WorkPlanes::block)};
+  }
+
+  static RowPlanes<Axes> block(const Sweep& sweep, int row) {
+    const Model& model = sweep.model;
+    return RowPlanes<Axes>{sweep.work}.from((row & 1) * (model.work.count + 2 * model.flux.count));
   }
 
   const Model& model_;
-  Cells first_{};
+  int row_size_;
+  RowPlanes<Axes> state_, work_, east_, south_, north_;
+  double per_dx_, per_dy_, half_dx_, half_dy_;
 };
 
 template <int Axes, int Components>

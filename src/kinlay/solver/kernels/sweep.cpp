@@ -4,6 +4,7 @@
 #include "kinlay/solver/kernels/diffusion.hpp"
 #include "kinlay/solver/kernels/marked.hpp"
 #include "kinlay/solver/kernels/motion.hpp"
+#include "kinlay/solver/kernels/reconstruct.hpp"
 #include "kinlay/solver/kernels/structured.hpp"
 #include "kinlay/solver/kernels/surface_water.hpp"
 #include "kinlay/solver/kernels/unstructured.hpp"

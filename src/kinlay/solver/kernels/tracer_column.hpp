@@ -40,9 +40,11 @@ void exchange_explicitly(const Layers& layers, const Passage& passage, const Pac
   content[layers.count - 1] -= from_below;
 }
 
-template <class Cells>
-KINLAY_STAGE void update_tracers(const Model& __restrict model, const Cells cells, double dt,
+template <class Row>
+KINLAY_STAGE void update_tracers(const Model& __restrict model, const Row& row, int lane, double dt,
                                  const Passage& passage, const Eddies& eddies, double* entered) {
+  using Cells = typename Row::Cells;
+  const Cells cells = row.at(lane);
   const Layers& layers = model.layers;
   const int count = layers.count;
   const Pack area = cells.state[model.state.area];

@@ -9,9 +9,11 @@ namespace kinlay::solver {
 namespace {
 
 /// Half a step of advection. `exchange` is that of Reconstruction, or null for one layer.
-template <class Cells>
-KINLAY_STAGE void predict_tracers(const Model& __restrict model, const Cells cells, double half_dt,
-                                  const Pack* exchange) {
+template <class Row>
+KINLAY_STAGE void predict_tracers(const Model& __restrict model, const Row& row, int lane,
+                                  double half_dt, const Pack* exchange) {
+  using Cells = typename Row::Cells;
+  const Cells cells = row.at(lane);
   using Velocity = typename Cells::Velocity;
   const Neighbourhood<Cells> neighbours(cells, model.dry);
   const int layers = model.layers.count;
@@ -38,8 +40,8 @@ KINLAY_STAGE void predict_tracers(const Model& __restrict model, const Cells cel
       cells.each_side([&](int side) {
         highest = max(highest, to[side]);
         lowest = min(lowest, to[side]);
-        cells.work.set(side * model.work.side + model.work.tracer_increments + slot,
-                       change + cells.increment(gradient, side));
+        cells.face(side, model.work.tracer_increments + slot / 2)
+            .set(slot % 2, change + cells.increment(gradient, side));
       });
       cells.work.set(model.work.half_tracers + slot, c + change);
       cells.work.set(model.work.tracer_room + slot, positive(min(highest, -lowest)));
@@ -60,8 +62,9 @@ struct Carriers {
 /// If the value that leaves through a face, and the value left behind in that face's share, both
 /// lie in the range of the donor's neighbours, every new value is a mean of values in range.
 template <class Faces>
-KINLAY_STAGE void carry_tracers(const Model& __restrict model, const Faces faces,
+KINLAY_STAGE void carry_tracers(const Model& __restrict model, const Faces& row, int lane,
                                 const Carriers& carriers) {
+  const Faces faces = row.at(lane);
   const WorkPlanes& work = model.work;
   const int layers = model.layers.count;
   const bool second_order = model.order == 2;
@@ -76,11 +79,12 @@ KINLAY_STAGE void carry_tracers(const Model& __restrict model, const Faces faces
       const int plane = model.state.tracers + slot;
       Pack flux = mass * upwind(mass, faces.left.state[plane], faces.right.state[plane]);
       if (second_order) {
-        const int step = work.tracer_increments + slot;
+        const auto step = [&](const auto& flank) {
+          return flank.face(work.tracer_increments + slot / 2)[slot % 2];
+        };
         const int room = work.tracer_room + slot;
         const Pack most = free * upwind(mass, faces.left.work[room], faces.right.work[room]);
-        flux +=
-            clamp(mass * upwind(mass, faces.left.face[step], faces.right.face[step]), -most, most);
+        flux += clamp(mass * upwind(mass, step(faces.left), step(faces.right)), -most, most);
       }
       faces.put(model.flux.tracers + slot, flux);
     }

@@ -5,7 +5,7 @@
 #include <array>
 
 #include "kinlay/scheme/limiter.hpp"
-#include "kinlay/solver/kernels/pack.hpp"
+#include "kinlay/solver/kernels/planes.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -40,7 +40,12 @@ struct UnstructuredCells {
 
   int sides() const { return Sides == 0 ? side_count : Sides; }
 
-  Scattered<std::uint16_t> beside(int side) const {
+  /// A group of values at one face; see WorkPlanes.
+  Planes<int> face(int side, int group) const {
+    return work.from((group * sides() + side) * WorkPlanes::block);
+  }
+
+  Scattered beside(int side) const {
     return {tile_state, state.pitch, neighbours + side * state.pitch};
   }
 
@@ -54,7 +59,17 @@ struct UnstructuredCells {
 
   /// Barth and Jespersen (1989): no face leaves the range of the neighbours.
   Gradient<Pack> limited_gradient(const Around<Pack>& to) const {
-    return scalar_gradient(to, [](int, Pack, Pack allowed) { return allowed; });
+    const Gradient<Pack> gradient = central_gradient(to);
+    Pack highest = 0.0, lowest = 0.0, rise = 0.0, fall = 0.0;
+    each_side([&](int side) {
+      highest = max(highest, to[side]);
+      lowest = min(lowest, to[side]);
+      rise = max(rise, increment(gradient, side));
+      fall = min(fall, increment(gradient, side));
+    });
+    return min(fitting_factor(rise, range_share * highest),
+               fitting_factor(-fall, -range_share * lowest)) *
+           gradient;
   }
 
   /// The same in the direction of each face's increment, which no choice of axes can change.
@@ -65,21 +80,25 @@ struct UnstructuredCells {
       const Velocity wanted = increment(gradient, side);
       Pack allowed = 0.0;
       each_side([&](int other) { allowed = max(allowed, dot(to[other], wanted)); });
-      factor = min(factor, fitting_factor(squared_norm(wanted), allowed));
+      factor = min(factor, fitting_factor(squared_norm(wanted), range_share * allowed));
     });
     return factor * gradient;
-  }
-
-  /// For depth and level, in water of depth h.
-  Gradient<Pack> thin_water_gradient(const Around<Pack>& to, Pack h) const {
-    return scalar_gradient(to, [&](int side, Pack wanted, Pack allowed) {
-      return min(allowed, thin_water_reach(positive(select(wanted > 0.0, to[side], -to[side])), h));
-    });
   }
 
   template <class T>
   T increment(const Gradient<T>& gradient, int side) const {
     return dot(stencil.template get<Velocity>(4 * side + 2), gradient);
+  }
+
+  /// No increment is larger than this, nor is its square for a velocity.
+  template <class T>
+  Pack steepest(const Gradient<T>& gradient) const {
+    Pack most = 0.0;
+    each_side([&](int side) {
+      if constexpr (is_vec<T>) most = max(most, squared_norm(increment(gradient, side)));
+      if constexpr (!is_vec<T>) most = max(most, abs(increment(gradient, side)));
+    });
+    return most;
   }
 
   /// Continues a value linearly across the sides that are open, which have no weight themselves.
@@ -102,6 +121,10 @@ struct UnstructuredCells {
   Velocity momentum_outflow(int plane) const { return gathered<Velocity>(plane); }
 
  private:
+  /// A face lies about half way to a neighbour. Letting it go the whole way steepens slopes enough
+  /// to feed eddies on an irregular mesh.
+  static constexpr double range_share = 0.7;
+
   template <class Function>
   auto sum(Function f) const {
     auto result = f(0);
@@ -114,26 +137,9 @@ struct UnstructuredCells {
   template <class T>
   T gathered(int plane) const {
     return per_area * sum([&](int side) {
-             const Scattered<std::uint16_t> outlet{fluxes, flux_pitch,
-                                                   outlets + side * state.pitch};
+             const Scattered outlet{fluxes, flux_pitch, outlets + side * state.pitch};
              return outlet.get<T>(plane);
            });
-  }
-
-  template <class Tighten>
-  Gradient<Pack> scalar_gradient(const Around<Pack>& to, Tighten tighten) const {
-    const Gradient<Pack> gradient = central_gradient(to);
-    Pack highest = 0.0, lowest = 0.0, factor = 1.0;
-    each_side([&](int side) {
-      highest = max(highest, to[side]);
-      lowest = min(lowest, to[side]);
-    });
-    each_side([&](int side) {
-      const Pack wanted = increment(gradient, side);
-      const Pack allowed = tighten(side, wanted, select(wanted > 0.0, highest, -lowest));
-      factor = min(factor, fitting_factor(abs(wanted), allowed));
-    });
-    return factor * gradient;
   }
 };
 
@@ -144,23 +150,22 @@ struct UnstructuredFaces {
   using Velocity = Vec<Pack, 2>;
 
   struct Flank {
-    Scattered<std::uint16_t> state, work;
-    Scattered<std::int32_t> face;
+    Scattered state, work;
+    Scattered side;
+    int group_size;
+
+    Scattered face(int group) const { return side.from(group * group_size); }
   };
   Flank left, right;
   Planes<int> geometry, flux;
   int count;
 
   UnstructuredFaces at(int lane) const {
-    UnstructuredFaces faces = *this;
-    for (Flank* flank : {&faces.left, &faces.right}) {
-      flank->state.indices += lane;
-      flank->work.indices += lane;
-      flank->face.indices += lane;
-    }
-    faces.geometry.at += lane;
-    faces.flux.at += lane;
-    return faces;
+    const auto shift = [&](const Flank& flank) {
+      return Flank{flank.state.shifted(lane), flank.work.shifted(lane), flank.side.shifted(lane),
+                   flank.group_size};
+    };
+    return {shift(left), shift(right), geometry.shifted(lane), flux.shifted(lane), count};
   }
 
   Velocity to_face(const Velocity& u) const { return to_frame(geometry.get<Velocity>(0), u); }
@@ -202,6 +207,7 @@ class UnstructuredRow {
   UnstructuredRow(const Sweep& sweep, const Tile& tile, int /*row*/)
       : own_end(tile.own_end),
         ring_end(tile.ring_end),
+        rugged(tile.rugged),
         model_(sweep.model),
         tile_(tile),
         state_{tile.data, tile.pitch},
@@ -223,14 +229,18 @@ class UnstructuredRow {
             state[model_.state.reach]};
   }
 
+  /// The planes are long enough for the processor to fetch ahead by itself.
+  void prefetch(int /*lane*/) const {}
+
   UnstructuredFaces faces() const {
     const FaceList& list = tile_.faces;
     const auto flank = [&](int offset) {
       return UnstructuredFaces::Flank{{state_.at, state_.pitch, list.cells.data() + offset},
                                       {work_.at, work_.pitch, list.cells.data() + offset},
-                                      {work_.at, work_.pitch, list.blocks.data() + offset}};
+                                      {work_.at, work_.pitch, list.blocks.data() + offset},
+                                      model_.sides * WorkPlanes::block};
     };
-    return {flank(0), flank(list.pitch), {list.geometry.data(), list.pitch}, flux_, list.count};
+    return {flank(0), flank(list.pitch), {list.geometry.get(), list.pitch}, flux_, list.count};
   }
 
   void clear_idle_outlet() const {
@@ -244,6 +254,7 @@ class UnstructuredRow {
 
   static constexpr int index = 0;
   int own_end, ring_end;
+  bool rugged;
 
  private:
   const Model& model_;

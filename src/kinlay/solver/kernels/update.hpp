@@ -5,7 +5,7 @@
 //   m_k  = sum_{j <= k} (l_j h' - h*_j)   the thickness that passes down through interface k
 #pragma once
 
-#include "kinlay/solver/kernels/reconstruct.hpp"
+#include "kinlay/solver/kernels/forces.hpp"
 #include "kinlay/solver/kernels/tracer_column.hpp"
 
 namespace kinlay::solver {
@@ -35,11 +35,12 @@ class Update {
         own_(area_ > 0.0),
         h_(where(own_, cells.state[StatePlanes::depth])) {}
 
-  void run(Eddies& eddies, double* entered) {
+  /// Returns whether there is water whose tracers are to follow the Passage.
+  bool run(Eddies& eddies, double* entered) {
     gather_mass();
     if (!any(max(h_, new_h_) > (model_.tracer_count > 0 ? 0 : model_.dry))) [[unlikely]] {
       cells_.state.set_where(own_, StatePlanes::depth, new_h_);
-      return;
+      return false;
     }
     gather_momentum(entered);
     const Pack mixing_depth = max(Order == 1 ? new_h_ : 0.5 * (h_ + new_h_), model_.dry);
@@ -56,9 +57,9 @@ class Update {
       passage_.old_depth = h_;
       passage_.new_depth = new_h_;
       for (int k = 0; k < layers_; ++k) passage_.loss[k] = space_.loss[k];
-      update_tracers(model_, Cells(cells_), dt_, passage_, eddies, entered);
     }
     cells_.state.set_where(own_, StatePlanes::depth, new_h_);
+    return model_.tracer_count > 0;
   }
 
  private:
@@ -75,7 +76,7 @@ class Update {
   void gather_mass() {
     mean_loss_ = 0.0;
     for (int k = 0; k < layers_; ++k) {
-      space_.loss[k] = dt_ * cells_.outflow(FluxPlanes::mass + k);
+      space_.loss[k] = dt_ * cells_.outflow(FluxPlanes::mass(k));
       mean_loss_ += l(k) * space_.loss[k];
     }
     // Rain enters the top layer, with no momentum.
@@ -90,8 +91,7 @@ class Update {
   void gather_momentum(double* entered) {
     for (int k = 0; k < layers_; ++k) {
       const Velocity u = cells_.state.template get<Velocity>(plane(k));
-      space_.content[k] =
-          l(k) * (h_ * u - dt_ * cells_.momentum_outflow(model_.flux.momentum + 3 * k));
+      space_.content[k] = l(k) * (h_ * u - dt_ * cells_.momentum_outflow(FluxPlanes::momentum(k)));
     }
     if (!has_body_force(model_)) return;
     const Pack impulse = dt_ * (Order == 1 ? min(h_, new_h_) : 0.5 * (h_ + new_h_));
@@ -225,14 +225,18 @@ class Update {
 };
 
 template <int Order, bool Layered, class Row>
-KINLAY_STAGE void update(const Model& __restrict model, const Row row, double dt, double* entered) {
+KINLAY_STAGE void update(const Model& __restrict model, const Row& given, double dt,
+                         double* entered) {
+  const Row row = given;
   using Work = Update<Order, Layered, typename Row::Cells>;
   Eddies eddies;
   Passage passage;
   for (int lane = 0; lane < row.own_end; lane += lanes) {
     const auto cells = row.at(lane);
     typename Work::Space space;
-    Work(model, cells, dt, space, passage).run(eddies, entered);
+    if (Work(model, cells, dt, space, passage).run(eddies, entered)) {
+      update_tracers(model, given, lane, dt, passage, eddies, entered);
+    }
   }
 }
 

@@ -1,0 +1,1 @@
+kinlay_tests(solver kinlay_solver)
