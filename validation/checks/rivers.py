@@ -7,7 +7,7 @@ from validation.figures import Figure
 from validation.harness import Figures, Study, check, percent_error
 from validation.pictures import reference
 
-KARMAN = 0.41
+KARMAN = 0.4
 
 
 @check("Normal depth of a Manning river")

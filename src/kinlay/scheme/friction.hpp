@@ -1,4 +1,5 @@
-// Bed friction laws. A new law needs a name in the enum, a row in the table and a case in drag().
+// Bed friction laws. A new law needs a name in the enum, a row in the table and a case in drag()
+// or in slip_stress().
 #pragma once
 
 #include <array>
@@ -12,6 +13,7 @@ enum class FrictionLaw {
   none,
   navier,
   no_slip,
+  rayleigh,
   manning,
   strickler,
   chezy,
@@ -27,10 +29,11 @@ struct FrictionEntry {
   bool allows_zero;                      ///< whether a coefficient may be 0
 };
 
-inline constexpr std::array<FrictionEntry, 8> friction_laws{{
+inline constexpr std::array<FrictionEntry, 9> friction_laws{{
     {FrictionLaw::none, "none", {}, false, true},
     {FrictionLaw::navier, "navier", {"linear", "quadratic"}, false, true},
     {FrictionLaw::no_slip, "no_slip", {}, false, true},
+    {FrictionLaw::rayleigh, "rayleigh", {"rate"}, false, true},
     {FrictionLaw::manning, "manning", {"n"}, true, true},
     {FrictionLaw::strickler, "strickler", {"k"}, true, false},
     {FrictionLaw::chezy, "chezy", {"c"}, true, false},
@@ -42,7 +45,8 @@ constexpr const FrictionEntry& entry(FrictionLaw law) {
   return friction_laws[static_cast<std::size_t>(law)];
 }
 
-inline constexpr double von_karman = 0.41;
+/// Nikuradse's value, from which his roughness length of ks / 30 follows.
+inline constexpr double von_karman = 0.4;
 
 /// Cf of a turbulent law, whose stress over the density is Cf |U| U for the depth mean U.
 template <class T>
@@ -82,16 +86,20 @@ struct BedStress {
   }
 };
 
-/// The paper's kappa = k_l + k_t h |u|.
-template <class T>
-BedStress<T> navier_stress(const T& linear, const T& quadratic, const T& h) {
-  return {linear, quadratic * h};
-}
-
-/// The velocity falls to zero over half of the bed's layer.
-template <class T>
-BedStress<T> no_slip_stress(double viscosity, const T& bed_layer) {
-  return {2 * viscosity / bed_layer, 0.0};
+/// A law that is not turbulent. `coefficient(i)` gives that of the table's key i.
+template <class T, class Coefficient>
+BedStress<T> slip_stress(FrictionLaw law, Coefficient coefficient, const T& h, double bed_fraction,
+                         double viscosity) {
+  switch (law) {
+    case FrictionLaw::navier:  // the paper's kappa = k_l + k_t h |u|
+      return {coefficient(0), coefficient(1) * h};
+    case FrictionLaw::no_slip:  // the velocity falls to zero over half of the bed's layer
+      return {(2 * viscosity / bed_fraction) / h, 0.0};
+    case FrictionLaw::rayleigh:
+      return {coefficient(0) * h, 0.0};
+    default:
+      return {};
+  }
 }
 
 /// A turbulent law under a constant viscosity: Cf max(|U|, |u|) u.

@@ -79,12 +79,12 @@ class Mixing {
     const bool closure = Layered && model.turbulence != Turbulence::constant;
     const Velocity at_bed = velocity.template get<Velocity>(0);
     Pack gain = 1.0;
-    if (model.friction == FrictionLaw::no_slip) {
-      bed = no_slip_stress(model.viscosity, fraction<Layered>(model, 0) * h);
-    } else if (model.friction == FrictionLaw::navier) {
-      bed = navier_stress(state[planes.friction], state[planes.second_friction], h);
-      quadratic_ = true;
-    } else if (model.friction != FrictionLaw::none) {
+    if (!entry(model.friction).turbulent) {
+      bed = slip_stress(
+          model.friction, [&](int i) { return state[planes.friction + i]; }, h,
+          fraction<Layered>(model, 0), model.viscosity);
+      quadratic_ = planes.second_friction != off;
+    } else {
       bed.quadratic = drag(model.friction, state[planes.friction], h, model.gravity);
       quadratic_ = true;
       if (closure) {

@@ -73,7 +73,7 @@ struct Pack {
   void store(double* to) const {
     // Highway's store may alias anything, so every plane number would be read again after it.
     using Doubles __attribute__((vector_size(sizeof(Register)), aligned(8))) = double;
-    auto* target = reinterpret_cast<Doubles*>(to);
+    Doubles* target = reinterpret_cast<Doubles*>(to);
     target[0] = __builtin_bit_cast(Doubles, v[0].raw);
     if constexpr (registers > 1) target[1] = __builtin_bit_cast(Doubles, v[registers - 1].raw);
   }
