@@ -39,9 +39,11 @@ class ShearFlux {
     return damping_ * (shear_left - shear_right);
   }
 
-  /// True where a side's shear could turn the mass that it sends negative. Such flow is fast, and
-  /// takes the kinetic flux layer by layer.
-  auto too_strong(const T& h, const T& largest_shear) const { return h * largest_shear > traffic_; }
+  /// True where a side's shear could turn the mass that it sends negative, or speeds surface waves
+  /// up beyond what the mean's flux allows for. Such flow takes the kinetic flux layer by layer.
+  auto too_strong(const Cloud<T>& side, const T& largest_shear) const {
+    return side.h * largest_shear > min(traffic_, 0.15 * side.h * side.a);
+  }
 
  private:
   KineticFlux<T> mean_;

@@ -178,8 +178,8 @@ class PolygonTiling final : public Tiling {
     return found.tile == tile ? found.position : members.ring_positions.at(cell);
   }
 
-  /// Least-squares weights, by inverse square distance. A wall counts as a mirror image with the
-  /// cell's own value, and its face moves only along the wall. An open side does not count.
+  /// Least-squares weights, by inverse square distance. Beyond the outline stands a mirror image
+  /// with the cell's own value, and a face there moves only along the outline.
   void describe_cell(const Tile& tile, Slot slot, const mesh::Side* sides,
                      const std::vector<Vector>& centres) const {
     const int wall = static_cast<int>(centres.size());
@@ -195,8 +195,8 @@ class PolygonTiling final : public Tiling {
       Vector offset = as_vector(sides[k].offset);
       Vector to =
           other < wall ? centres[other] - centres[slot.position] : 2 * dot(offset, normal) * normal;
-      if (other == wall) offset = offset - 0.5 * to;
-      weighted[k] = (other > wall ? 0 : 1 / squared_norm(to)) * to;
+      if (other >= wall) offset = offset - 0.5 * to;
+      weighted[k] = (1 / squared_norm(to)) * to;
       xx += weighted[k].x * to.x;
       xy += weighted[k].x * to.y;
       yy += weighted[k].y * to.y;

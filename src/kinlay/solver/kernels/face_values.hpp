@@ -59,12 +59,12 @@ class FaceValues {
 
   /// A test without roots, which implies that place_with_care() would keep everything. The step
   /// obeys dt (drift + 0.7 a reach) <= 1, so with no face over 1.1 h deep, the share that leaves is
-  /// at most 1.1 (0.64 + 0.36 dt drift + 2 dt reach speeding).
+  /// at most 1.1 (0.64 + 0.36 dt drift + extra) (1 + extra / 2), where extra = 2 dt reach speeding.
   bool plainly_safe() const {
     const Pack deepening = abs(p_.rise) + cells_.steepest(p_.depth_slope);
     const Pack speeding2 =
         Layered ? 12.0 * mean_change() + 6.0 * p_.layer_change : 2.0 * mean_change();
-    const Pack room = positive(0.26 - (0.36 * dt_) * p_.drift);
+    const Pack room = positive(0.18 - (0.25 * dt_) * p_.drift);
     return all((max(10.0 * deepening, p_.ruggedness) + model_.dry < p_.h) &
                (square((2 * dt_) * cells_.reach()) * speeding2 < square(room)));
   }
@@ -104,7 +104,10 @@ class FaceValues {
     const Pack plain =
         dt_ * p_.drift + (still_outflow * per_speed) * sqrt(2 * model_.gravity * deepest);
     const Pack least = h * plain;
-    const Pack most = deepest * (plain + per_speed * speeding);
+    // Water that leaves with another velocity changes that of the rest. The last factor keeps back
+    // enough for that change to stay under a Courant number of 1.
+    const Pack extra = per_speed * speeding;
+    const Pack most = deepest * (plain + extra) * (1.0 + 0.5 * extra);
     if (model_.tracer_count > 0) cells_.work.set(model_.work.spare, max(h / max(most, tiny), 1.0));
     return fitting_factor(positive(most - least), positive(0.999 * h - least));
   }

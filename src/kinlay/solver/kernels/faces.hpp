@@ -119,7 +119,7 @@ class Crossing {
     };
     each_layer(layer);
 
-    const Mask strong = flux.too_strong(left_.h, most_left) | flux.too_strong(right_.h, most_right);
+    const Mask strong = flux.too_strong(left_, most_left) | flux.too_strong(right_, most_right);
     if (!any(strong)) [[likely]]
       return;
     each_layer([&](const Velocity& left, const Velocity& right) {

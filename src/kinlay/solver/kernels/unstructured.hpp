@@ -101,16 +101,10 @@ struct UnstructuredCells {
     return most;
   }
 
-  /// Continues a value linearly across the sides that are open, which have no weight themselves.
+  /// The outline is already part of the weights and offsets. To continue values across an open
+  /// side from a triangle's two neighbours would be unstable.
   template <class T>
-  void extend(Around<T>& to, const Around<Mask>& open) const {
-    const Gradient<T> gradient = central_gradient(to);
-    each_side([&](int side) {
-      to[side] = select(open[side], Pack(2) * increment(gradient, side), to[side]);
-    });
-  }
-
-  /// Walls are already part of the weights and offsets.
+  void extend(Around<T>&, const Around<Mask>&) const {}
   void mirror(Around<Velocity>&, const Around<Mask>&, const Velocity&) const {}
 
   Pack reach() const { return half_perimeter_per_area; }
