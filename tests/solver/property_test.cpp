@@ -137,6 +137,7 @@ TEST_P(Property, ALakeWithIslandsHighAboveDatumStaysAtRest) {
     Problem problem{random_mesh(GetParam(), dice), dice.fractions(1 + dice.below(5))};
     problem.bed = table(dice.values(problem.mesh.cells(), 1495, 1501.5));
     problem.level = Field::constant(1500.1);
+    problem.numerics.skip_still_water = false;
     problem.numerics.order = order;
     if (dice.chance(0.5)) add_random_stresses(problem, dice);
     Solver solver = solve(problem);

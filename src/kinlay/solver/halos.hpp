@@ -28,6 +28,11 @@ class Halos {
   void post(int index, const Tile& tile, PlaneRange planes, double dry) const;
   void collect(int index, const Tile& tile, PlaneRange planes, bool from_next = false) const;
   bool rings_wet(int index) const;
+  /// Calls visit(positions, numbers) for what collect() would copy: (planes, positions).
+  template <class Visit>
+  void each_incoming(int index, Visit visit) const {
+    for (const Mailbox& box : boxes_[index].in) visit(box.positions, box.numbers[current_] + 1);
+  }
   bool posts_to_other_ranks(int index) const { return boxes_[index].remote; }
 
   /// Starts to send the next mailboxes to other ranks, and waits for theirs.

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "kinlay/scheme/turbulence.hpp"
+#include "kinlay/solver/rest.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -247,6 +248,7 @@ Model::Model(const Problem& problem) {
   accounts = open_accounts(*this, problem);
   mixes = (viscosity > 0 && layers.count > 1) || turbulence != Turbulence::constant ||
           friction != scheme::FrictionLaw::none || state.wind != off;
+  skips_still_water = numerics.skip_still_water && lets_water_rest(*this);
 }
 
 }  // namespace kinlay::solver

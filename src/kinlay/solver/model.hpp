@@ -144,6 +144,7 @@ struct Model {
   double wave_share = 1;  ///< the time step allows for waves at this share of sqrt(2 g h)
   double arrival_depth = 0;
   bool cell_audit = false;
+  bool skips_still_water = false;
 
   double gravity = 0, density = 0;
   double viscosity = 0, horizontal_viscosity = 0, smagorinsky = 0;

@@ -93,7 +93,8 @@ struct Numerics {
   std::optional<double> step;  ///< fixed; a RunError once it is unstable
   double theta = 1;            ///< in [1/2, 1]: the implicit weight of viscosity and friction
   bool audit = false;
-  double arrival_depth = 0.01;  ///< the depth whose first excess is a cell's arrival time
+  bool skip_still_water = true;  ///< tiles at rest sit steps out
+  double arrival_depth = 0.01;   ///< the depth whose first excess is a cell's arrival time
 };
 
 constexpr double default_cfl(int order) { return order == 1 ? 0.45 : 0.9; }

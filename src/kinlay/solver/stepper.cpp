@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "kinlay/solver/rest.hpp"
+
 #ifdef __SSE2__
 #include <xmmintrin.h>
 #endif
@@ -43,7 +45,11 @@ Stepper::Stepper(Domain& domain, const Boundaries& boundaries, const Sources& so
       threads_(threads > 0          ? threads
                : ranks::count() > 1 ? 1
                                     : omp_get_max_threads()),
+      order_(domain.tiles.size()),
       posted_(domain.tiles.size()) {
+  std::iota(order_.begin(), order_.end(), 0);
+  std::ranges::stable_partition(
+      order_, [&](int index) { return domain_.halos.posts_to_other_ranks(index); });
   threads_ = std::min(threads_, std::max(static_cast<int>(domain.tiles.size()), 1));
   std::size_t size = 0;
   for (const Tile& tile : domain.tiles) size = std::max(size, work_size(model_, tile));
@@ -120,10 +126,7 @@ void Stepper::advance(Work work) {
 
 void Stepper::measure(const Conditions& conditions) {
   conditions_ = conditions;
-  active_.resize(domain_.tiles.size());
-  std::iota(active_.begin(), active_.end(), 0);
-  std::ranges::stable_partition(
-      active_, [&](int index) { return domain_.halos.posts_to_other_ranks(index); });
+  active_ = order_;
   advance([&](const Sweep& sweep, Tile& tile, int) { kernels_.measure(sweep, tile); });
 }
 
@@ -131,13 +134,16 @@ void Stepper::step(const Conditions& conditions) {
   conditions_ = conditions;
   const Halos& halos = domain_.halos;
   active_.clear();
-  for (const bool remote : {true, false}) {
-    for (int index = 0; index < std::ssize(domain_.tiles); ++index) {
-      const Tile& tile = domain_.tiles[index];
-      if (halos.posts_to_other_ranks(index) != remote) continue;
-      if (tile.fed || tile.measures.max_depth > model_.dry || halos.rings_wet(index))
-        active_.push_back(index);
-    }
+  std::ranges::copy_if(order_, std::back_inserter(active_), [&](int index) {
+    const Tile& tile = domain_.tiles[index];
+    return tile.fed || tile.measures.max_depth > model_.dry || halos.rings_wet(index);
+  });
+  if (model_.skips_still_water) {
+    each_active(active_, [&](const Sweep&, Tile& tile, int index) {
+      tile.resting = !tile.fed && at_rest(model_, tile, halos, index);
+      return 0.0;
+    });
+    std::erase_if(active_, [&](int index) { return domain_.tiles[index].resting; });
   }
 
   const bool diffuses = model_.state.diffused != off;

@@ -51,7 +51,8 @@ class Stepper {
   int threads_;
   Conditions conditions_;
   std::vector<Buffer> work_, edge_tracers_;
-  std::vector<int> active_;                  ///< those that post to other ranks first
+  std::vector<int> order_;                   ///< of all tiles: those that post to other ranks first
+  std::vector<int> active_;                  ///< in that order
   std::vector<std::array<bool, 2>> posted_;  ///< whether each set of mailboxes has the tile's state
 };
 

@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "kinlay/mesh/mesh.hpp"
@@ -58,13 +59,21 @@ struct FaceList {
   Buffer geometry;  ///< (3, pitch): the normal's x and y, and the length
 };
 
+/// In a lake at rest no cell's level, wet or dry, lies under that of a wet one.
+struct Levels {
+  double lowest = std::numeric_limits<double>::infinity();
+  double highest_wet = -std::numeric_limits<double>::infinity();
+};
+
 /// What a tile holds at one moment.
 struct Measures {
   double volume = 0, energy = 0;
   double min_depth = std::numeric_limits<double>::infinity();
   double max_depth = 0;
-  double rate = 0;  ///< the Courant number of a step of one second
-  int fastest = 0;  ///< the position that has this rate
+  double max_stir = 0;           ///< of the depth times the mean square velocity
+  std::optional<Levels> levels;  ///< found only if the water may be at rest
+  double rate = 0;               ///< the Courant number of a step of one second
+  int fastest = 0;               ///< the position that has this rate
   // For the audit, the largest of each.
   double max_energy = 0, max_speed = 0, error_ratio = 0;
   double residual = -std::numeric_limits<double>::infinity();
@@ -92,6 +101,7 @@ struct Tile {
   std::vector<double> tracer_masses;
   std::vector<double> entered;  ///< during this step; see Accounts
   bool rugged = false;          ///< whether the plane of ruggedness has anything but zeros
+  bool resting = false;         ///< see at_rest()
   bool fed = false;             ///< water can enter other than from a neighbouring tile
 
   /// Allocates `planes` planes for each row, with every position beyond a wall.

@@ -41,7 +41,7 @@ constexpr Scope known_scopes[] = {
      "deposits rain"},
     {"particles", "at:points s release"},
     {"points", "file crs"},
-    {"scheme", "order cfl theta audit"},
+    {"scheme", "order cfl theta audit skip_still_water"},
     {"time", "end step start"},
     {"output",
      "interval gauge_interval checkpoint_interval checkpoint variables precision geotiff vtk "

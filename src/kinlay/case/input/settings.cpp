@@ -95,6 +95,7 @@ void read_scheme(Node& root, solver::Numerics& numerics) {
   spec.number_or("cfl", solver::default_cfl(numerics.order));
   numerics.theta = spec.number_or("theta", numerics.theta, {0.5, 1});
   numerics.audit = spec.boolean_or("audit", false);
+  numerics.skip_still_water = spec.boolean_or("skip_still_water", true);
 }
 
 void read_output(const Context& context, Node& root, Case& result) {

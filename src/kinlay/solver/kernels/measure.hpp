@@ -57,7 +57,8 @@ KINLAY_STAGE void measure_water(const Model& __restrict model, const Sweep& __re
   const StatePlanes& planes = model.state;
   // The speed of a film says nothing of a flood.
   const double film = min(model.arrival_depth, 1e-4);
-  Pack volume = 0.0, energy = 0.0, shallowest = 1e300, deepest = 0.0, rate = 0.0, fastest = 0.0;
+  Pack volume = 0.0, energy = 0.0, shallowest = 1e300, deepest = 0.0, stir = 0.0;
+  Pack rate = 0.0, fastest = 0.0;
   for (int lane = 0; lane < row.own_end; lane += lanes) {
     const auto cells = row.at(lane);
     const Pack area = cells.state[planes.area];
@@ -68,6 +69,7 @@ KINLAY_STAGE void measure_water(const Model& __restrict model, const Sweep& __re
                                    model.gravity);
     shallowest = min(shallowest, select(area > 0.0, h, 1e300));
     deepest = max(deepest, h);
+    stir = max(stir, h * means.square);
 
     const Pack waves = (model.wave_share * cells.reach()) * sqrt(2 * model.gravity * h);
     const Pack here = where(h > model.dry, column_drift<Layered>(model, cells, means.u) + waves);
@@ -86,6 +88,7 @@ KINLAY_STAGE void measure_water(const Model& __restrict model, const Sweep& __re
   measures.energy += total(energy);
   measures.min_depth = min(measures.min_depth, -largest(-shallowest));
   measures.max_depth = max(measures.max_depth, largest(deepest));
+  measures.max_stir = max(measures.max_stir, largest(stir));
   if (const double top = largest(rate); top > measures.rate) {
     measures.rate = top;
     measures.fastest =
