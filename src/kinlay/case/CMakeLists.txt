@@ -1,8 +1,5 @@
 add_subdirectory(input)
-file(GLOB report CONFIGURE_DEPENDS report/CMakeLists.txt)
-if(report)
-  add_subdirectory(report)
-endif()
+add_subdirectory(report)
 
 kinlay_layer(case kinlay_input kinlay_solver kinlay_io)
 file(GLOB output_sources CONFIGURE_DEPENDS output/*.cpp)

@@ -1,0 +1,107 @@
+// The parts of the report that show fields: the flow in time, and the maxima.
+
+/** A view with a tab for each of its fields. `redraw` follows a change of tab. */
+function panel(view, fields, redraw) {
+  const state = { view, field: fields[0] };
+  const choose = (field) => {
+    state.field = field;
+    redraw();
+  };
+  state.node = html("div", { class: "panel" }, tabs(fields, choose), view.node);
+  return state;
+}
+
+/** Gives a function that draws the panels at a frame; a later call supersedes an unfinished one. */
+function painter(node) {
+  let latest = 0;
+  return async (panels, frame, time) => {
+    const turn = ++latest;
+    const draws = await Promise.all(panels.map(({ view, field }) => view.prepare(field, frame, time)));
+    if (turn !== latest) return;
+    draws.forEach((draw) => draw());
+    node.dataset.frame = frame;
+  };
+}
+
+function clock(report, time) {
+  const { start } = report.domain;
+  const date = start && new Date(Date.parse(`${start.replace(" ", "T")}Z`) + 1000 * time);
+  const stamp = date && `${date.toISOString().slice(0, 19).replace("T", " ")} UTC`;
+  return [`t = ${measure(time, report.timeUnit)}`, stamp && html("small", {}, stamp)].filter(Boolean);
+}
+
+function playButton(slider, show) {
+  let playing = false;
+  const button = html("button", { class: "play", "aria-label": "Play or pause" }, "Play");
+  button.addEventListener("click", async () => {
+    playing = !playing;
+    if (!playing) return;
+    button.textContent = "Pause";
+    const last = Number(slider.max);
+    const pause = clamp(8000 / last, 70, 500);
+    if (slider.valueAsNumber === last) slider.value = 0;
+    while (playing) {
+      await Promise.all([show(), new Promise((done) => setTimeout(done, pause))]);
+      if (slider.valueAsNumber === last) playing = false;
+      if (playing) slider.stepUp();
+    }
+    button.textContent = "Play";
+  });
+  return button;
+}
+
+async function flowPart(report) {
+  const { times, plan, cut, domain } = report;
+  const layers = [plan, cut].map((view) => view?.fields.length > 0);
+  if (!layers.includes(true)) return null;
+  const node = html("div", { id: "player" });
+  const paint = painter(node);
+  const readout = html("output");
+  const show = () => {
+    readout.replaceChildren(...clock(report, times[slider.value]));
+    return paint(panels, slider.valueAsNumber, times[slider.value]);
+  };
+  const last = times.length - 1;
+  const slider = html("input", { type: "range", min: 0, max: last, value: Math.ceil(last / 2), "aria-label": "Time", input: show });
+  const panels = [];
+  if (layers[0]) panels.push(panel(new MapView(report.openPlan, report), plan.fields, show));
+  if (layers[1]) panels.push(panel(new CutView(cut, report), cut.fields, show));
+  if (layers[0] && layers[1]) {
+    const place = `${cut.axis === "x" ? "y" : "x"} = ${brief(cut.at, 6)} m`;
+    panels[1].node.prepend(html("h3", {}, `Vertical section along the dashed line, ${place}`));
+  }
+  node.append(html("div", { class: "controls" }, playButton(slider, show), slider, readout), ...panels.map((p) => p.node));
+  await show();
+  const notes = [
+    `${times.length === domain.frames ? "All" : `${times.length} of the`} ${domain.frames} stored frames are shown.`,
+    domain.thinned && "The pictures sample the cells more coarsely than the run.",
+    `Water shallower than ${brief(domain.dry, 2)} m is drawn as land.`,
+    "Colour scales are the same in every frame, and leave out the most extreme values.",
+  ];
+  return [node, html("p", { class: "note" }, notes.filter(Boolean).join(" "))];
+}
+
+async function channelMaxima({ cut, timeUnit }) {
+  const x = { label: "x", unit: lengthUnit(cut.right.at(-1) - cut.left[0]) };
+  const bed = { name: "Bed", x: cut.middle, y: await frameOf(cut.bed.frames, 0), colour: "#8a7a62" };
+  const figures = cut.maxima.map(async ({ name, label, units, frames }) => {
+    const lines = [{ name: label, x: cut.middle, y: await unpack(frames[0]) }];
+    const [low, high] = extent(lines[0].y);
+    if (name === "arrival_time" && high === 0) return null;
+    if (name === "max_level" && high - low > 0.15 * (high - cut.bed.low)) lines.push(bed);
+    const y = name === "arrival_time" ? { label: "Time", unit: timeUnit } : { label: label.split(" ")[1], units };
+    return chart({ title: label, lines, x, y: { ...y, label: y.label[0].toUpperCase() + y.label.slice(1) } });
+  });
+  return html("div", { class: "pairs" }, await Promise.all(figures));
+}
+
+async function maximaPart(report) {
+  if (!report.plan) return report.cut && channelMaxima(report);
+  const node = html("div");
+  const paint = painter(node);
+  const fields = report.plan.maxima.filter((field) => field.name !== "arrival_time" || field.high > 0);
+  const maps = panel(new MapView(report.openPlan, report), fields, () => paint([maps], 0));
+  await paint([maps], 0);
+  node.append(maps.node);
+  return [node, html("p", { class: "note" }, "Maxima are taken over every step of the run, not only over the frames.")];
+}

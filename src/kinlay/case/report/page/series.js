@@ -1,0 +1,106 @@
+// The parts of the report that show the tables: gauges, sections and budgets.
+
+const timeAxis = (report) => ({ label: "Time", unit: report.timeUnit });
+const tracersOf = (report) => Object.entries(report.case.tracer ?? {});
+
+/** A table's column as a line, if it has one. A spreadsheet's leading quote is no part of a name. */
+function lineOf(columns, heading, name) {
+  const column = columns.find((other) => other.heading === heading || other.heading === `'${heading}`);
+  return column && { name, x: column.time, y: column.values };
+}
+
+const linesOf = (columns, names, suffix) => names.map((name) => lineOf(columns, name + suffix, name)).filter(Boolean);
+
+/** The greatest value of a line, and its time. */
+function peak(line, report) {
+  const range = extent(line.y);
+  return [within(range[1], range), brief(line.x[line.y.indexOf(range[1])] / report.timeUnit.size)];
+}
+
+function gaugeQuantities(report) {
+  const velocity = (name) => ({ name, label: `Velocity ${name}`, units: "m/s" });
+  const means = [velocity("u"), velocity("v"), ...tracersOf(report).map(([name, { units }]) => ({ name, label: name, units }))];
+  const layered = (mean) => [mean, ...["surface", "bottom"].map((layer) => ({ ...mean, name: `${mean.name}.${layer}`, label: `${mean.label}, ${layer}` }))];
+  return [{ name: "level", label: "Level", units: "m" }, { name: "depth", label: "Depth", units: "m" }, ...means.flatMap(layered)];
+}
+
+function gaugesPart(report) {
+  const columns = report.tables.gauges;
+  const places = report.case.gauges ?? {};
+  const names = Object.keys(places).filter((name) => lineOf(columns, `${name}.level`));
+  if (names.length === 0) return null;
+  names.sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+  const quantities = gaugeQuantities(report)
+    .map((quantity) => ({ ...quantity, lines: linesOf(columns, names, `.${quantity.name}`) }))
+    .filter(({ name, lines }) => name === "level" || lines.some((line) => line.y.some(Boolean)));
+  const holder = html("div");
+  const show = ({ lines, label, units }) =>
+    holder.replaceChildren(chart({ lines, x: timeAxis(report), y: { label, units }, width: WIDE, height: 280 }));
+  show(quantities[0]);
+
+  const rows = names.map((name) => {
+    const [level, depth] = [".level", ".depth"].map((suffix) => lineOf(columns, name + suffix));
+    const place = [places[name]].flat().map((value) => brief(value, 7)).join(", ");
+    const [first, last] = [level.y[0], level.y.at(-1)].map((value) => within(value, extent(level.y)));
+    return [name, place, first, ...peak(level, report), peak(depth, report)[0], last];
+  });
+  const headings = ["Gauge", "Place (m)", "First level (m)", "Highest level (m)", `Reached at (${report.timeUnit.name})`, "Greatest depth (m)", "Last level (m)"];
+  return [tabs(quantities, show), holder, table(headings, rows)];
+}
+
+function sectionsPart(report) {
+  const columns = report.tables.sections;
+  const lines = linesOf(columns, Object.keys(report.case.sections ?? {}), ".discharge");
+  if (lines.length === 0) return null;
+  const rows = lines.map((line) => {
+    const volume = lineOf(columns, `${line.name}.volume`).y.at(-1);
+    return [line.name, ...peak(line, report), within(extent(line.y)[0], extent(line.y)), number(volume, 4)];
+  });
+  return [
+    chart({ lines, x: timeAxis(report), y: { label: "Discharge", units: "m³/s" }, width: WIDE }),
+    table(["Section", "Greatest (m³/s)", `Reached at (${report.timeUnit.name})`, "Least (m³/s)", "Net volume (m³)"], rows),
+  ];
+}
+
+/** What the domain gained of one amount, beside what entered through each share. */
+function balance(report, shares, { column, label, unit, title, extra = [] }) {
+  const columns = report.tables.budget;
+  const held = lineOf(columns, column);
+  const entered = linesOf(columns, shares, `.${column}`).filter((line) => line.y.some(Boolean));
+  const gain = { name: "Change in what is held", x: held.x, y: held.y.map((value) => value - held.y[0]) };
+  const closed = entered.length + extra.length === 0;
+  const lines = closed ? [{ ...held, name: "Held" }] : [gain, ...entered, ...extra];
+  const y = { label: closed ? `${label} held` : `${label} since the start`, unit: prefixed(unit, lines) };
+  const total = entered.reduce((sum, line) => sum + line.y.at(-1), 0);
+  const amounts = [held.y[0], total, held.y.at(-1)].map((value) => number(value, 5));
+  return { figure: chart({ title, lines, x: timeAxis(report), y }), row: [titled(title, unit), ...amounts] };
+}
+
+function budgetsPart(report) {
+  const columns = report.tables.budget;
+  if (!lineOf(columns, "volume")) return null;
+  const shares = columns.filter((c) => c.heading.endsWith(".energy")).map((c) => c.heading.replace(/^'(?=[=+\-@\t\r])|\.energy$/g, ""));
+  const lost = lineOf(columns, "dissipated", "Dissipated");
+  const tracers = tracersOf(report).map(([name, { units }]) => ({
+    column: `${name}.mass`, label: "Amount", title: `Tracer ${name}`, unit: `${prettyUnits(units ?? "")} m³`.trim(),
+  }));
+  const balances = [
+    { column: "volume", label: "Volume", title: "Water", unit: "m³" },
+    { column: "energy", label: "Energy", title: "Energy", unit: "J", extra: [{ ...lost, y: lost.y.map((value) => -value) }] },
+    ...tracers,
+  ].map((amount) => balance(report, shares, amount));
+
+  const errors = [lineOf(columns, "volume_error", "Water"), ...linesOf(columns, tracersOf(report).map(([name]) => name), ".mass_error")];
+  const power = Math.floor(Math.log10(Math.max(...extent(...errors.map((line) => line.y)).map(Math.abs)) || 1e-16));
+  const y = { label: "Relative error", unit: { name: `10${raised(String(power))}`, size: 10 ** power } };
+  if (!errors.some((line) => line.y.some(Boolean))) y.range = [-1e-16, 1e-16];
+  const closure = chart({ title: "What the budgets leave unexplained", lines: errors, x: timeAxis(report), y });
+  const rests = errors.map((line) => `relative error ${number(Math.abs(line.y.at(-1)), 2)}`);
+  rests.splice(1, 0, `${number(lost.y.at(-1), 5)} dissipated`);
+  const note = "Budgets come from the scheme’s own fluxes. What enters counts as positive. Energy is kinetic plus potential, with heights from the lowest bed.";
+  return [
+    html("div", { class: "pairs" }, balances.map((b) => b.figure), closure),
+    table(["Budget", "At the start", "Entered, net", "At the end", "Remainder"], balances.map((b, i) => [...b.row, rests[i]])),
+    html("p", { class: "note" }, note + (report.plan || !report.cut ? "" : " A channel counts as 1 m wide.")),
+  ];
+}

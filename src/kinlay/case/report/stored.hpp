@@ -1,0 +1,40 @@
+// One of a run's NetCDF files, open for reading.
+#pragma once
+
+#include <filesystem>
+#include <initializer_list>
+#include <string>
+#include <vector>
+
+#include "kinlay/mesh/mesh.hpp"
+
+namespace kinlay::report {
+
+/// Throws InputError, naming the file, for what it cannot read.
+class Stored {
+ public:
+  explicit Stored(std::filesystem::path file);
+  Stored(const Stored&) = delete;
+  Stored& operator=(const Stored&) = delete;
+  ~Stored();
+
+  bool has(const std::string& variable) const;
+  std::vector<std::size_t> shape(const std::string& variable) const;
+  /// A text attribute of a variable, or of the file if `variable` is empty; empty if there is none.
+  std::string text(const std::string& variable, const char* attribute) const;
+  /// The part of a variable at some leading indices, such as a frame and a layer.
+  std::vector<double> read(const std::string& variable,
+                           std::initializer_list<std::size_t> leading = {}) const;
+
+  /// The mesh of a results.nc. Every cell of a grid counts as inside.
+  mesh::Mesh mesh() const;
+
+ private:
+  int find(const std::string& variable) const;
+  void check(int status, const std::string& variable = "") const;
+
+  std::filesystem::path file_;
+  int id_ = 0;
+};
+
+}  // namespace kinlay::report
