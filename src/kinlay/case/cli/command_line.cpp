@@ -93,11 +93,7 @@ std::string answer(const Arguments& arguments) {
     case Arguments::Command::example:
       return subject.empty() ? list_examples() : copy_example(subject);
     case Arguments::Command::report:
-#ifdef KINLAY_WITH_REPORT
       return fmt::format("Wrote {}\n", write_report(subject).string());
-#else
-      throw InputError("this build has no report");
-#endif
     default:
       return subject;
   }
