@@ -11,7 +11,7 @@ from validation.program import Unavailable
 
 PYTHON_RUN = """\
 import sys, kinlay
-kinlay.Simulation(sys.argv[1], threads=1).run(sys.argv[2], overwrite=True)
+kinlay.Simulation(sys.argv[1], folder=sys.argv[2], overwrite=True, threads=1).run()
 """
 
 

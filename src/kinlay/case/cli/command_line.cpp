@@ -12,7 +12,6 @@
 #include "kinlay/case/report/report.hpp"
 #include "kinlay/error.hpp"
 #include "kinlay/io/describe.hpp"
-#include "kinlay/io/output_file.hpp"
 #include "kinlay/io/text.hpp"
 #include "kinlay/solver/ranks.hpp"
 
@@ -67,18 +66,8 @@ std::string list_examples() {
   return text;
 }
 
-std::string copy_example(const std::string& name) {
-  const std::vector<ExampleFile> files = example_files(name);
-  std::vector<std::string> names;
-  for (const ExampleFile& file : files) {
-    if (std::filesystem::exists(file.name) && io::read_bytes(file.name) != file.content) {
-      throw InputError(fmt::format(
-          "{} exists and differs from the example. Move it, or copy the example in another folder.",
-          file.name));
-    }
-    names.push_back(file.name);
-  }
-  for (const ExampleFile& file : files) io::write_atomically(file.name, file.content);
+std::string take_example(const std::string& name) {
+  const std::vector<std::string> names = copy_example(name, {});
   return fmt::format("Wrote {}. Run it with: kinlay run {}\n", io::join(names), names.front());
 }
 
@@ -91,7 +80,7 @@ std::string answer(const Arguments& arguments) {
     case Arguments::Command::info:
       return arguments.json ? io::describe_json(subject) : io::describe(subject);
     case Arguments::Command::example:
-      return subject.empty() ? list_examples() : copy_example(subject);
+      return subject.empty() ? list_examples() : take_example(subject);
     case Arguments::Command::report:
       return fmt::format("Wrote {}\n", write_report(subject).string());
     default:

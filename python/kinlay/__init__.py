@@ -1,0 +1,83 @@
+"""Free-surface flow with vertical structure.
+
+>>> import kinlay
+>>> kinlay.Simulation(kinlay.example("wind_lake"), folder="lake").run()
+>>> kinlay.plot.section("lake")
+
+NumPy, xarray and Matplotlib are imported when they are first needed.
+"""
+
+import importlib
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from kinlay import _libraries  # noqa: F401  (first, to explain a missing library)
+
+# isort: split
+from kinlay import _core
+from kinlay._core import InputError, RunError
+from kinlay.results import (
+    StrPath,
+    open,
+    read_budget,
+    read_gauges,
+    read_particles,
+    read_sections,
+    read_summary,
+)
+from kinlay.simulation import CaseWarning, Simulation, Variable
+
+if TYPE_CHECKING:
+    from kinlay import bmi, plot
+
+__version__ = _core.version()
+__all__ = [
+    "CaseWarning",
+    "InputError",
+    "RunError",
+    "Simulation",
+    "Variable",
+    "bmi",
+    "example",
+    "examples",
+    "open",
+    "plot",
+    "read_budget",
+    "read_gauges",
+    "read_particles",
+    "read_sections",
+    "read_summary",
+    "report",
+]
+
+InputError.__doc__ = "Bad input. The message names the file, the key or line, and the remedy."
+RunError.__doc__ = "A run that could not go on. The results so far stay readable."
+InputError.__module__ = RunError.__module__ = __name__
+
+
+def examples() -> dict[str, str]:
+    """The titles of the bundled cases, by name."""
+    return _core.examples()
+
+
+def example(name: str, folder: StrPath = ".") -> Path:
+    """Copies a bundled case and its input files into a folder, and gives the case file's path.
+
+    It never replaces a file that differs.
+    """
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    return Path(folder) / _core.copy_example(name, folder)
+
+
+def report(folder: StrPath) -> Path:
+    """Draws the run in a folder as one HTML file, and gives its path."""
+    return _core.write_report(folder)
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name in ("bmi", "plot"):
+            return importlib.import_module(f"kinlay.{name}")
+        raise AttributeError(f"module 'kinlay' has no attribute {name!r}")

@@ -1,0 +1,99 @@
+"""Reads the folder of a run."""
+
+from __future__ import annotations
+
+import io
+import json
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from kinlay._core import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+StrPath = str | PathLike[str]
+
+
+def _file(folder: StrPath, name: str, remedy: str) -> Path:
+    path = Path(folder)
+    file = path if path.name == name or (path.suffix == ".nc" and path.is_file()) else path / name
+    if file.is_file():
+        return file
+    if not (path / "summary.json").is_file():
+        remedy = "Give the folder that a run wrote"
+    raise InputError(f"{path} has no {name}. {remedy}")
+
+
+def _dataset(file: Path) -> xr.Dataset:
+    """With times in seconds."""
+    import numpy as np
+    import xarray as xr
+
+    dataset = xr.open_dataset(file, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    dataset["time"].attrs = {"units": "s", "long_name": "time"}
+    if start := dataset.attrs.get("start_date"):
+        elapsed = np.rint(1e6 * dataset["time"].values).astype("timedelta64[us]")
+        dataset.coords["date"] = ("time", np.datetime64(start.replace(" ", "T")) + elapsed)
+    return dataset
+
+
+def open_plain(folder: StrPath) -> xr.Dataset:
+    """As `open`, but an xarray dataset for an unstructured mesh too."""
+    return _dataset(_file(folder, "results.nc", "Run the case without output.variables = []"))
+
+
+def open(folder: StrPath) -> Any:
+    """A run's results.nc as an `xarray.Dataset`, or an `xugrid.UgridDataset` for a mesh.
+
+    Values are read when they are used. `time` is in seconds; a case with ``time.start`` also has
+    the coordinate `date`, in UTC.
+    """
+    dataset = open_plain(folder)
+    if dataset.attrs.get("mesh_type") != "mesh":
+        return dataset
+    import xugrid
+
+    result = xugrid.UgridDataset(dataset)
+    result = result.assign_coords({name: ("face", dataset[name].values) for name in "xy"})
+    result.obj.set_close(dataset.close)
+    return result
+
+
+def _table(folder: StrPath, name: str, remedy: str) -> pd.DataFrame:
+    import pandas as pd
+
+    text = _file(folder, name, remedy).read_bytes()
+    whole_rows = io.BytesIO(text[: text.rfind(b"\n") + 1])  # the run may be writing another
+    table = pd.read_csv(whole_rows, index_col=0, dtype=float, float_precision="round_trip")
+    table.columns = table.columns.str.replace(r"^'(?=[=+\-@\t\r])", "", regex=True)
+    return table
+
+
+def read_gauges(folder: StrPath) -> pd.DataFrame:
+    """gauges.csv, indexed by time, with columns such as "pier.level"."""
+    return _table(folder, "gauges.csv", "Add [gauges] to the case")
+
+
+def read_sections(folder: StrPath) -> pd.DataFrame:
+    """sections.csv, indexed by time, with columns such as "bridge.discharge"."""
+    return _table(folder, "sections.csv", "Add [sections] to the case")
+
+
+def read_budget(folder: StrPath) -> pd.DataFrame:
+    """budget.csv, indexed by time."""
+    return _table(folder, "budget.csv", "Run the case again")
+
+
+def read_particles(folder: StrPath) -> xr.Dataset:
+    """particles.nc: x, y and z on (time, trajectory)."""
+    with _dataset(_file(folder, "particles.nc", "Add [particles] to the case")) as dataset:
+        return dataset.load()
+
+
+def read_summary(folder: StrPath) -> dict[str, Any]:
+    """summary.json."""
+    summary: dict[str, Any] = json.loads(_file(folder, "summary.json", "").read_bytes())
+    return summary
