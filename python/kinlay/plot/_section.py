@@ -1,0 +1,193 @@
+"""Vertical sections and profiles."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from kinlay._arrays import Array
+from kinlay._core import InputError
+from kinlay.plot import _style
+from kinlay.plot._frame import Frame, Run, dataset_of, folder_of
+from kinlay.results import read_particles
+
+STREAMLINES, ARROW_COLUMNS, ARROW_ROWS = 14, 24, 8
+
+
+class Cut:
+    """The cells along a straight line, as columns between `edges`; a gap is a column of NaN."""
+
+    def __init__(self, frame: Frame, line: ArrayLike | None) -> None:
+        self.frame = frame
+        middle = frame.box[:, 1].mean()
+        ends = np.array([[x, middle] for x in frame.box[:, 0]] if line is None else line, float)
+        if ends.shape != (2, 2) or not (length := np.hypot(*(ends[1] - ends[0]))) > 0:
+            raise InputError("a line is two different points: [[x0, y0], [x1, y1]]")
+        self.heading = (ends[1] - ends[0]) / length
+        cells, near, far = frame.crossed(ends[0], self.heading)
+        near, far = np.clip(near, 0, length), np.clip(far, 0, length)
+        kept = far - near > 1e-9 * length
+        if not kept.any():
+            raise InputError(f"the line {ends.tolist()} misses the domain")
+        cells, near, far = cells[kept], near[kept], far[kept]
+        gaps = np.flatnonzero(near[1:] - far[:-1] > 1e-6 * length)
+        self.cells = np.insert(cells, gaps + 1, -1)
+        self.edges = np.append(np.insert(near, gaps + 1, far[gaps]), far[-1])
+        if line is None:
+            self.edges += ends[0, 0]
+        self.middles = (self.edges[1:] + self.edges[:-1]) / 2
+
+    def pick(self, values: Array) -> Array:
+        """Shape (layers, columns); a variable without layers fills them all."""
+        picked = np.where(self.cells >= 0, values[..., self.cells], np.nan)
+        return np.broadcast_to(picked, (len(self.frame.heights), len(self.cells)))
+
+    def component(self, name: str) -> Array:
+        """Of the velocity, from the depth mean if the layers' was not stored."""
+        for stored in (f"{name}_layer", name):
+            if self.frame.has(stored):
+                return self.pick(self.frame.values(stored))
+        needed = name == "u" or (name == "v" and self.frame.kind != "channel")
+        return self.pick(self.frame.values(name) if needed else 0 * self.frame.bed)
+
+    def values(self, name: str) -> Array:
+        if name not in ("along", "across", "speed"):
+            return self.pick(self.frame.values(name))
+        u, v, (x, y) = self.component("u"), self.component("v"), self.heading
+        result: Array = {"along": u * x + v * y, "across": v * x - u * y}.get(name, np.hypot(u, v))
+        return result
+
+
+def _at_edges(values: Array) -> Array:
+    """The mean of the columns on either side that have a value."""
+    before, after = np.append(np.nan, values), np.append(values, np.nan)
+    return (np.fmin(before, after) + np.fmax(before, after)) / 2
+
+
+def _draw_streamlines(ax: Axes, cut: Cut, bed: Array, depth: Array) -> None:
+    """Contours of the discharge below a height, which in a channel is the stream function."""
+    fractions = np.diff(cut.frame.interfaces)[:, None]
+    below = np.cumsum(np.vstack([0 * depth, fractions * depth * cut.values("along")]), axis=0)
+    if len(depth) < 2 or not np.isfinite(below).any() or np.nanmax(below) == np.nanmin(below):
+        return
+    levels = np.linspace(np.nanmin(below), np.nanmax(below), 2 * STREAMLINES + 1)[1::2]
+    z = np.nan_to_num(bed) + cut.frame.interfaces[:, None] * np.nan_to_num(depth)
+    x = np.broadcast_to(cut.middles, z.shape)
+    ax.contour(x, z, below, levels, colors="0.15", linewidths=0.5, linestyles="solid", alpha=0.7)
+
+
+def _draw_arrows(ax: Axes, cut: Cut, bed: Array, depth: Array) -> None:
+    wanted = np.linspace(cut.edges[0], cut.edges[-1], 2 * ARROW_COLUMNS + 1)[1::2]
+    columns = np.unique(np.searchsorted(cut.edges, wanted) - 1)
+    every = -(-len(cut.frame.heights) // ARROW_ROWS)
+    z = bed + cut.frame.heights[:, None] * depth
+    parts = (np.broadcast_to(cut.middles, z.shape), z, cut.values("along"), cut.component("w"))
+    x, z, u, w = (part[every // 2 :: every, columns] for part in parts)
+    wet = np.isfinite(z)
+    if wet.any() and (fastest := np.hypot(u, w)[wet].max()) > 0:
+        ax.quiver(
+            x[wet], z[wet], u[wet], w[wet], angles="xy", scale=1.1 * fastest * ARROW_COLUMNS,
+            pivot="middle", width=0.002, color="white", edgecolor="0.2", linewidth=0.3, minlength=0,
+        )  # fmt: skip
+
+
+def section(
+    run: Run,
+    variable: str | None = None,
+    time: float | None = None,
+    *,
+    line: ArrayLike | None = None,
+    streamlines: bool = True,
+    particles: bool = False,
+    dry: float | None = None,
+    ax: Axes | None = None,
+    **style: Any,
+) -> Axes:
+    """Draws a vertical section: the bed, the surface, a variable and the flow.
+
+    Args:
+        variable: Also "along" or "across", the velocity along the line or to its left. Default:
+            the velocity along it.
+        line: [[x0, y0], [x1, y1]] on a grid or a mesh. Default: along x, through the middle.
+        streamlines: Show the flow. In a channel with a fixed bed they are streamlines; elsewhere
+            the flow in a section has no stream function, and arrows show it.
+        particles: Show their paths so far, projected on the section; the run must have a folder.
+        dry: The depth up to which a cell is land. Default: 1 cm, or less in shallow water.
+        **style: For Matplotlib, such as cmap, vmin and vmax.
+    """
+    data = dataset_of(run)
+    frame = Frame(data, time)
+    cut = Cut(frame, line)
+    name = variable or "along"
+    bed = cut.pick(frame.bed)[0]
+    depth = cut.pick(np.where(frame.wet("depth", dry), frame.depth, np.nan))[0]
+    values = np.where(np.isfinite(depth), cut.values(name), np.nan)
+    floor = _at_edges(bed)
+    level = np.fmax(_at_edges(bed + depth), floor)
+
+    ax = _style.axes(ax, 9, 3.6)
+    z = floor + frame.interfaces[:, None] * (level - floor)
+    style = {"rasterized": True, **_style.colours(name, values, style)}
+    picture = ax.pcolormesh(np.broadcast_to(cut.edges, z.shape), z, values, **style)
+    if streamlines and (frame.has("u_layer") or frame.has("u")):
+        planar = frame.kind == "channel" and "time" not in data["bed"].dims
+        (_draw_streamlines if planar else _draw_arrows)(ax, cut, bed, depth)
+    if particles:
+        paths = read_particles(folder_of(run)).sel(time=slice(None, frame.time))
+        x0, y0 = (0, 0) if line is None else np.asarray(line)[0]
+        along = (paths["x"] - x0) * cut.heading[0] + (paths["y"] - y0) * cut.heading[1]
+        ax.plot(along, paths["z"], color="black", linewidth=1.1)
+        ax.plot(along[-1], paths["z"][-1], "o", color="black", markeredgecolor="white")
+
+    margin = 0.08 * (level.max() - floor.min()) or 1.0
+    bottom = floor.min() - margin
+    ax.fill_between(cut.edges, bottom, floor, color=_style.LAND, linewidth=0, zorder=2)
+    ax.plot(cut.edges, floor, color=_style.LAND_EDGE, linewidth=1)
+    surface = np.where(np.isfinite(_at_edges(depth)), level, np.nan)
+    ax.plot(cut.edges, surface, color=_style.SURFACE, linewidth=1.2)
+    ax.set(xlim=cut.edges[[0, -1]], ylim=(bottom, level.max() + margin), ylabel="z (m)")
+    _style.label_lengths(ax, np.ptp(cut.edges), x="x" if line is None else "Distance along the line")
+    along_x = name == "along" and line is None
+    label = "Velocity u (m/s)" if along_x else _style.label_of(frame, name)
+    _style.add_colour_bar(ax, picture, label)
+    ax.set_title(_style.title_of(frame), loc="left")
+    return ax
+
+
+def profile(
+    run: Run,
+    at: ArrayLike,
+    variable: str = "u_layer",
+    time: float | Sequence[float] | None = None,
+    *,
+    ax: Axes | None = None,
+    **style: Any,
+) -> Axes:
+    """Draws a layered variable against height, in the cell that holds `at`: [x, y], or x.
+
+    Several times give a line each. `style` goes to Matplotlib's `plot`.
+    """
+    data = dataset_of(run)
+    frames = [Frame(data, when) for when in ([None] if time is None else np.atleast_1d(time))]
+    cell = frames[0].locate(at)
+    if frames[0].values(variable).ndim == 1:
+        raise InputError(f"{variable} has no layers; choose u_layer, v_layer, w_layer or a tracer")
+    ax = _style.axes(ax, 4.5, 4.5)
+    unit = _style.time_unit(max(frame.time for frame in frames))
+    for frame in frames:
+        bed, depth = frame.bed[cell], frame.depth[cell]
+        label = f"t = {frame.time / unit.size:.4g} {unit.name}" + ("" if depth > 0 else ", dry")
+        values = frame.values(variable)[:, cell] * (1 if depth > 0 else np.nan)
+        marks = {"marker": "o", "markersize": 3, "label": label, **style}
+        (curve,) = ax.plot(values, bed + frame.heights * depth, **marks)
+        ax.axhline(bed + depth, color=curve.get_color(), linewidth=0.8, linestyle="--")
+    bottom = min(ax.get_ylim()[0], bed - 0.04 * np.ptp(ax.get_ylim()))
+    ax.axhspan(bottom, bed, color=_style.LAND, linewidth=0)
+    ax.set_ylim(bottom=bottom)
+    place = ", ".join(f"{n} = {c:.8g} m" for n, c in zip("xy", np.atleast_1d(at), strict=False))
+    ax.set(xlabel=_style.label_of(frames[0], variable), ylabel="z (m)")
+    ax.set_title(place, loc="left")
+    ax.legend(frameon=False)
+    return ax

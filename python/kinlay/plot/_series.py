@@ -1,0 +1,129 @@
+"""Gauges and budgets against time."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from kinlay._core import InputError
+from kinlay.plot import _style
+from kinlay.plot._frame import Run, folder_of
+from kinlay.results import open_plain, read_budget, read_gauges, read_summary
+
+
+def _panels(folder: Path, count: int, columns: int) -> tuple[Figure, list[Axes]]:
+    rows = -(-count // columns)
+    size = (8 if columns == 1 else 10, 0.8 + 2.3 * rows)
+    figure = plt.figure(figsize=size, layout="constrained")
+    figure.suptitle(_style.plain(read_summary(folder)["title"]))
+    return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
+
+
+def _stored(folder: Path) -> tuple[dict[str, str], str | None]:
+    """The units of each variable, and the date of t = 0, as far as results.nc tells them."""
+    if not (folder / "results.nc").is_file():
+        return {}, None
+    with open_plain(folder) as data:
+        units = {str(name): data[name].attrs.get("units", "") for name in data.data_vars}
+        return units, data.attrs.get("start_date")
+
+
+def _observations(observed: Any, start: str | None) -> dict[str, tuple[Any, Any]]:
+    """Seconds and values, by name."""
+    if isinstance(observed, str | PathLike):
+        observed = pd.read_csv(Path(observed), index_col=0, comment="#", skipinitialspace=True)
+    result = {}
+    for name, series in ({} if observed is None else observed).items():
+        times, values = (series.index, series) if isinstance(series, pd.Series) else series
+        if not pd.api.types.is_numeric_dtype(pd.Index(times)):
+            if start is None:
+                raise InputError("the observations have dates, so the case needs time.start")
+            dates = pd.to_datetime(pd.Index(times), utc=True)
+            times = (dates - pd.Timestamp(start, tz="UTC")).total_seconds()
+        result[str(name)] = (np.asarray(times, float), np.asarray(values, float))
+    return result
+
+
+def gauges(
+    run: Run,
+    quantity: str = "level",
+    *,
+    names: Sequence[str] | None = None,
+    observed: Mapping[str, Any] | pd.DataFrame | str | PathLike[str] | None = None,
+) -> Figure:
+    """Draws each gauge against time, with its observations and the RMS difference from them.
+
+    Args:
+        quantity: The end of a column's name in gauges.csv: "level", "u.surface", a tracer, ...
+        names: The gauges to draw. Default: all.
+        observed: A CSV file or a DataFrame, with the time first and a column for each gauge; or
+            a dict of (times, values) or of Series. Times are seconds or dates.
+    """
+    folder = folder_of(run)
+    table = read_gauges(folder)
+    known = [column.removesuffix(".level") for column in table if str(column).endswith(".level")]
+    names = [names] if isinstance(names, str) else names or known
+    for name in names:
+        if f"{name}.{quantity}" not in table:
+            raise InputError(f"gauges.csv has no {name}.{quantity}. It has {', '.join(table)}.")
+    units, start = _stored(folder)
+    units |= {"level": "m", "depth": "m", "u": "m/s", "v": "m/s"}
+    seen = {k.removesuffix(f".{quantity}"): v for k, v in _observations(observed, start).items()}
+    if seen and not seen.keys() & known:
+        raise InputError(f"no observations are named after a gauge: {', '.join(known)}")
+    label = quantity.replace(".", ", ")
+    label = _style.with_units(label[0].upper() + label[1:], units.get(quantity.split(".")[0], ""))
+    unit = _style.time_unit(table.index[-1])
+    figure, panels = _panels(folder, len(names), 1 if len(names) < 4 else 2)
+    for ax, name in zip(panels, names, strict=True):
+        computed = table[f"{name}.{quantity}"]
+        ax.plot(table.index / unit.size, computed, label="Kinlay", zorder=3)
+        if name in seen:
+            times, values = seen[name]
+            misfit = np.interp(times, table.index, computed, left=np.nan, right=np.nan) - values
+            misfit = misfit[np.isfinite(misfit)]
+            note = f" (RMS difference {np.sqrt(np.mean(misfit**2)):.3g})" if misfit.size else ""
+            ax.plot(times / unit.size, values, "k.", markersize=4, label=f"Observed{note}")
+            ax.legend(frameon=False)
+        ax.set(xlabel=f"Time ({unit.name})", ylabel=_style.plain(label))
+        ax.set_title(_style.plain(name), loc="left")
+        ax.grid(alpha=0.3)
+    return figure
+
+
+def budget(run: Run) -> Figure:
+    """Draws the change in volume, energy and each tracer beside what entered, and the errors."""
+    folder = folder_of(run)
+    table = read_budget(folder)
+    unit, units = _style.time_unit(table.index[-1]), _stored(folder)[0]
+    time = table.index / unit.size
+    shares = [c.removesuffix(".energy") for c in table.columns if c.endswith(".energy")]
+    tracers = [c.removesuffix(".mass_error") for c in table.columns if c.endswith(".mass_error")]
+    amounts = {"volume": "Volume (m³)", "energy": "Energy (J)"}
+    for name in tracers:
+        own = units.get(name, "")
+        amounts[f"{name}.mass"] = f"{name} ({_style.UNITS.get(own, own)} m³)".replace("( ", "(")
+    figure, panels = _panels(folder, len(amounts) + 1, 2)
+    for ax, (column, label) in zip(panels, amounts.items(), strict=False):
+        change = table[column] - table[column].iloc[0]
+        ax.plot(time, change, color="black", linewidth=2, label="change in what is held")
+        for k, share in enumerate(shares):
+            if (entered := table[f"{share}.{column}"]).any():
+                ax.plot(time, entered, color=f"C{k}", label=_style.plain(share))
+        if column == "energy":
+            ax.plot(time, -table["dissipated"], "--", color="0.4", label="dissipated")
+        ax.set_ylabel(_style.plain(label))
+    for name, column in [("water", "volume_error"), *((t, f"{t}.mass_error") for t in tracers)]:
+        panels[-1].plot(time, table[column], label=name)
+    panels[-1].set_ylabel("Relative error (–)")
+    for ax in panels:
+        ax.set_xlabel(f"Time ({unit.name})")
+        ax.legend(frameon=False, fontsize="small")
+        ax.grid(alpha=0.3)
+    return figure

@@ -1,0 +1,108 @@
+"""The HTML report, in headless Chromium."""
+
+import shutil
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).resolve().parents[2]
+SHORTENED = {
+    "salt_wedge": ["time.end=120", "output.interval=30"],
+    "round_lake": ["time.end=120", "output.interval=30", "mesh.cells=[21, 21]"],
+    "river_bend": ["time.end=8", "output.interval=2"],
+    "town_flood": ["time.end=40", "output.interval=10"],
+}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("google-chrome")
+    if path is None:
+        pytest.skip("install chromium to test the report in a browser")
+    with sync_playwright() as playwright:
+        offline = ["--host-resolver-rules=MAP * ~NOTFOUND"]
+        yield playwright.chromium.launch(executable_path=path, args=offline)
+
+
+@contextmanager
+def opened(browser, file):
+    """The page, once drawn. It must ask for nothing else, and print nothing to the console."""
+    with browser.new_context(offline=True) as context:
+        page, requests, messages = context.new_page(), [], []
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("console", lambda message: messages.append(message.text))
+        page.on("pageerror", lambda error: messages.append(str(error)))
+        page.goto(file.as_uri())
+        page.wait_for_selector("body[data-ready]", timeout=120_000)
+        yield page
+    assert messages == []
+    assert [url for url in requests if not url.startswith("data:")] == [file.as_uri()]
+
+
+def report_of(cli, case, *settings, status=0):
+    cli("run", case, "-q", "-o", "out", *(f"--set={each}" for each in settings), status=status)
+    assert "report.html" in cli("report", "out").stdout
+    return cli.folder / "out" / "report.html"
+
+
+def picture_at(page, frame):
+    page.get_by_label("Time", exact=True).fill(str(frame))
+    page.wait_for_selector(f"#player[data-frame='{frame}']")
+    return page.locator("#player canvas").first.evaluate("canvas => canvas.toDataURL()")
+
+
+@pytest.mark.parametrize("name", SHORTENED)
+def test_the_slider_moves_the_picture(browser, cli, name):
+    file = report_of(cli, ROOT / "examples" / f"{name}.toml", *SHORTENED[name])
+    with opened(browser, file) as page:
+        parts = set(page.locator("nav a").all_inner_texts())
+        assert parts >= {"Flow", "Maxima", "Gauges", "Budgets", "Case"}
+        first = picture_at(page, 0)
+        assert picture_at(page, 4) != first
+        assert picture_at(page, 0) == first
+        page.locator(".tabs button").evaluate_all("tabs => tabs.forEach(tab => tab.click())")
+        picture_at(page, 3)
+        assert "NaN" not in page.inner_text("body") and "undefined" not in page.inner_text("body")
+
+
+def test_a_users_text_stays_text(browser, cli):
+    text = "</script></title><b id=x>{data} &amp; <!--"
+    file = report_of(
+        cli, ROOT / "examples/dam_break.toml", f"title='{text}'", f"gauges.'{text}'=[60]"
+    )
+    with opened(browser, file) as page:
+        assert page.title() == page.inner_text("h1") == text
+        assert page.inner_text("#gauges td") == text
+        assert page.locator("#x").count() == 0
+        assert page.locator(".figures strong").all_inner_texts()[:2] == ["8 s", "2.00 m"]
+
+
+@pytest.mark.parametrize("variables", ["[]", "['level']", "['u']"])
+def test_a_run_that_stored_little(browser, cli, variables):
+    file = report_of(cli, ROOT / "examples/dam_break.toml", f"output.variables={variables}")
+    with opened(browser, file) as page:
+        assert page.locator("#budgets svg").count() > 0
+
+
+def test_a_failed_run_says_so(browser, cli):
+    file = report_of(cli, ROOT / "examples/dam_break.toml", "time.step=1", status=1)
+    with opened(browser, file) as page:
+        assert "This run failed" in page.inner_text(".alert")
+
+
+def test_a_folder_without_a_run_is_refused(cli):
+    assert "holds no run" in cli("report", ".", status=2).stderr
+
+
+@pytest.mark.slow
+def test_malpasset_stays_under_10_mb(browser, cli, data):
+    mesh = data / "malpasset" / "geo_malpasset-large.slf"
+    case = ROOT / "validation/cases/malpasset.toml"
+    cli("run", case, "-q", "--set", f"mesh.file={mesh}", "--set=output.interval=40", timeout=3000)
+    cli("report", "malpasset")
+    file = cli.folder / "malpasset" / "report.html"
+    assert file.stat().st_size < 10e6
+    with opened(browser, file) as page:
+        assert picture_at(page, 0) != picture_at(page, 4)
