@@ -48,7 +48,8 @@ std::shared_ptr<nb::object> shared(nb::handle object) {
 template <class Value>
 class During {
  public:
-  During(Value& variable, Value value) : variable_(variable), old_(std::exchange(variable, value)) {}
+  During(Value& variable, Value value)
+      : variable_(variable), old_(std::exchange(variable, value)) {}
   During(const During&) = delete;
   During& operator=(const During&) = delete;
   ~During() { variable_ = old_; }

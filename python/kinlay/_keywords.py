@@ -25,7 +25,8 @@ def quoted(text: str) -> str:
 
 
 def dotted(*key: str) -> str:
-    return ".".join(part if re.fullmatch(r"[\w-]+", part, re.A) else quoted(part) for part in key)
+    parts = (part if re.fullmatch(r"[\w-]+", part, re.A) else quoted(part) for part in key)
+    return ".".join(parts).replace("=", "\\u003d")  # an assignment is split at its first "="
 
 
 class Keywords:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import csv
 import io
 import json
+import re
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -66,10 +68,11 @@ def _table(folder: StrPath, name: str, remedy: str) -> pd.DataFrame:
     import pandas as pd
 
     text = _file(folder, name, remedy).read_bytes()
-    whole_rows = io.BytesIO(text[: text.rfind(b"\n") + 1])  # the run may be writing another
-    table = pd.read_csv(whole_rows, index_col=0, dtype=float, float_precision="round_trip")
-    table.columns = table.columns.str.replace(r"^'(?=[=+\-@\t\r])", "", regex=True)
-    return table
+    whole_rows = text[: text.rfind(b"\n") + 1].decode()  # the run may be writing another
+    rows = csv.reader(io.StringIO(whole_rows, newline=""))
+    headings = [re.sub(r"^'(?=[=+\-@\t\r])", "", heading) for heading in next(rows, ["time"])]
+    numbers = [[float(word or "nan") for word in row] for row in rows]
+    return pd.DataFrame(numbers, columns=headings, dtype=float).set_index("time")
 
 
 def read_gauges(folder: StrPath) -> pd.DataFrame:

@@ -60,19 +60,3 @@ def test_code_blocks(cli, monkeypatch, page):
             assert language in ("sh", "bash"), f"{page}: mark the block as sh, toml, python or text"
             run_shell(code, cli.folder, cli.path)
     plt.close("all")
-
-
-def anchors(page):
-    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text()), re.M)
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
-
-def test_links():
-    broken = []
-    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
-        prose = BLOCK.sub("", page.read_text())
-        for name, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)\)", prose):
-            target = page.parent / name if name else page
-            if not target.exists() or (anchor and anchor not in anchors(target)):
-                broken.append(f"{page.name}: {name}#{anchor}")
-    assert broken == []

@@ -64,18 +64,19 @@ def test_the_slider_moves_the_picture(browser, cli, name):
         assert picture_at(page, 0) == first
         page.locator(".tabs button").evaluate_all("tabs => tabs.forEach(tab => tab.click())")
         picture_at(page, 3)
+        assert str(ROOT) not in file.read_text()
         assert "NaN" not in page.inner_text("body") and "undefined" not in page.inner_text("body")
 
 
 def test_a_users_text_stays_text(browser, cli):
-    text = "</script></title><b id=x>{data} &amp; <!--"
+    text = "</script></title><marquee>{data} &amp; <!--"
     file = report_of(
         cli, ROOT / "examples/dam_break.toml", f"title='{text}'", f"gauges.'{text}'=[60]"
     )
     with opened(browser, file) as page:
         assert page.title() == page.inner_text("h1") == text
         assert page.inner_text("#gauges td") == text
-        assert page.locator("#x").count() == 0
+        assert page.locator("marquee").count() == 0
         assert page.locator(".figures strong").all_inner_texts()[:2] == ["8 s", "2.00 m"]
 
 

@@ -59,7 +59,8 @@ def animate(
         figure.clear()
         return picture(data, name, time, ax=figure.add_subplot(), **options)
 
-    limits, heights = [], []
+    limits: list[float] = []
+    heights: list[float] = []
     for time in times:
         ax = show(time)
         shown: Any = next(c for c in ax.collections if c.colorbar).get_array()
@@ -74,5 +75,5 @@ def animate(
 
     animation = FuncAnimation(figure, update, times, interval=1000 / fps)
     if file:
-        animation.save(file, writer=writer, fps=fps)
+        animation.save(Path(file), writer=writer, fps=fps)
     return animation

@@ -27,7 +27,9 @@ def dataset_of(run: Run) -> xr.Dataset:
     if isinstance(run, xr.Dataset):
         return run
     if not hasattr(run, "ugrid"):
-        raise InputError(f"cannot draw a {type(run).__name__}; give a folder, dataset or Simulation")
+        raise InputError(
+            f"cannot draw a {type(run).__name__}; give a folder, dataset or Simulation"
+        )
     mesh = run.ugrid.grid
     dataset: xr.Dataset = run.obj.assign(
         node_x=("node", mesh.node_x),
@@ -121,7 +123,7 @@ class Frame:
         return np.array([self.corners.min(axis=(0, 1)), self.corners.max(axis=(0, 1))])
 
     def crossed(self, start: Array, heading: Array) -> tuple[NDArray[np.intp], Array, Array]:
-        """The cells on a straight line, in order, and the distances at which it enters and leaves."""
+        """The cells on a straight line, in order, and how far along it they start and end."""
         relative = self.corners - start
         along, aside = relative @ heading, relative @ np.array([-heading[1], heading[0]])
         cuts = (aside > 0) != np.roll(aside > 0, -1, axis=1)

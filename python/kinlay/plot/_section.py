@@ -63,7 +63,7 @@ class Cut:
 def _at_edges(values: Array) -> Array:
     """The mean of the columns on either side that have a value."""
     before, after = np.append(np.nan, values), np.append(values, np.nan)
-    return (np.fmin(before, after) + np.fmax(before, after)) / 2
+    return np.asarray(np.fmin(before, after) + np.fmax(before, after)) / 2
 
 
 def _draw_streamlines(ax: Axes, cut: Cut, bed: Array, depth: Array) -> None:
@@ -148,7 +148,9 @@ def section(
     surface = np.where(np.isfinite(_at_edges(depth)), level, np.nan)
     ax.plot(cut.edges, surface, color=_style.SURFACE, linewidth=1.2)
     ax.set(xlim=cut.edges[[0, -1]], ylim=(bottom, level.max() + margin), ylabel="z (m)")
-    _style.label_lengths(ax, np.ptp(cut.edges), x="x" if line is None else "Distance along the line")
+    _style.label_lengths(
+        ax, np.ptp(cut.edges), x="x" if line is None else "Distance along the line"
+    )
     along_x = name == "along" and line is None
     label = "Velocity u (m/s)" if along_x else _style.label_of(frame, name)
     _style.add_colour_bar(ax, picture, label)

@@ -48,7 +48,9 @@ Json shortened(const toml::node& node, std::size_t items) {
     return list;
   }
   if (const auto* text = node.as_string()) {
-    const std::string& whole = text->get();
+    // The reader of a report has no use for the author's folders.
+    const std::string& given = text->get();
+    const std::string whole = given.starts_with('/') ? given.substr(given.rfind('/') + 1) : given;
     return whole.size() > most_characters ? whole.substr(0, most_characters) + "…" : whole;
   }
   if (node.is_boolean()) return node.value_or(false);

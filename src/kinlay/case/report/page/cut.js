@@ -101,7 +101,7 @@ class CutView {
     if (this.report.plan) return [];
     const { axes } = this;
     const gauges = Object.entries(this.report.case.gauges ?? {}).slice(0, 30);
-    const pins = gauges.map(([name, at]) => axes.pin(axes.x([at].flat()[0]), 10, name));
+    const pins = axes.pins(gauges.map(([name, at]) => [axes.x([at].flat()[0]), 10, name]));
     return [...axes.particles(this.report.particles, "z", this.time), ...pins];
   }
 

@@ -50,6 +50,13 @@ function playButton(slider, show) {
   return button;
 }
 
+/** Where the surface moves little beside the depth, as in a lake, a map of the depth looks still. */
+function liveliestFirst(fields) {
+  const [depth, level, ...others] = fields;
+  const still = level?.name === "level" && level.high - level.low < 0.2 * depth.high;
+  return still ? [level, ...others, depth] : fields;
+}
+
 async function flowPart(report) {
   const { times, plan, cut, domain } = report;
   const layers = [plan, cut].map((view) => view?.fields.length > 0);
@@ -64,7 +71,7 @@ async function flowPart(report) {
   const last = times.length - 1;
   const slider = html("input", { type: "range", min: 0, max: last, value: Math.ceil(last / 2), "aria-label": "Time", input: show });
   const panels = [];
-  if (layers[0]) panels.push(panel(new MapView(report.openPlan, report), plan.fields, show));
+  if (layers[0]) panels.push(panel(new MapView(report.openPlan, report), liveliestFirst(plan.fields), show));
   if (layers[1]) panels.push(panel(new CutView(cut, report), cut.fields, show));
   if (layers[0] && layers[1]) {
     const place = `${cut.axis === "x" ? "y" : "x"} = ${brief(cut.at, 6)} m`;

@@ -126,8 +126,7 @@ class MapView {
       marks.push(line(points.map((point) => point[0]), points.map((point) => point[1]), "crossing"));
     }
     const gauges = Object.entries(this.report.case.gauges ?? {});
-    const name = (text) => (gauges.length <= 40 * this.magnification ? text : "");
-    return [...marks, ...gauges.map(([text, [x, y]]) => axes.pin(axes.x(x), axes.y(y), name(text)))];
+    return [...marks, ...axes.pins(gauges.map(([name, [x, y]]) => [axes.x(x), axes.y(y), name]))];
   }
 }
 
