@@ -2,6 +2,7 @@
 #include <fstream>
 
 #include "../io/binary_samples.hpp"
+#include "kinlay/io/checkpoint_file.hpp"
 
 int main(int, char** arguments) {
   using namespace kinlay::io;
@@ -12,4 +13,8 @@ int main(int, char** arguments) {
   std::ofstream(folder / "binary-4.1.msh") << binary_gmsh_basin(true, false);
   std::ofstream(folder / "axis.txt") << "hours since 2024-02-01T06:00:00+01:00";
   std::ofstream(folder / "date.txt") << "1 Feb 2024 6:00 pm PST";
+  std::ofstream(folder / "override.txt") << "forcing.rain={ base = 5, units = 'mm/h' }";
+  CheckpointWriter checkpoint(folder / "checkpoint");
+  checkpoint.put("depth", "sixteen bytes...");
+  checkpoint.commit(folder / "older-checkpoint");
 }

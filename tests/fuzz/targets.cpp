@@ -5,6 +5,7 @@
 
 #include "../io/binary_samples.hpp"
 #include "kinlay/error.hpp"
+#include "kinlay/io/checkpoint_file.hpp"
 #include "kinlay/io/date.hpp"
 #include "kinlay/io/gridded.hpp"
 #include "kinlay/io/mesh_formats.hpp"
@@ -17,17 +18,8 @@
 namespace kinlay::fuzz {
 namespace {
 
-void require(bool property) {
-  if (!property) std::abort();
-}
-
-/// So that one refusal does not hide the readers after it.
-template <class Action>
-void attempt(Action action) {
-  try {
-    action();
-  } catch (const InputError&) {
-  }
+std::filesystem::path scratch_file() {
+  return std::filesystem::temp_directory_path() / ("kinlay_fuzz_" + std::to_string(getpid()));
 }
 
 void use(const io::MeshFile& file) {
@@ -86,6 +78,18 @@ void ascii_grid(const std::string& bytes) {
   io::resample(raster, 1.5 * std::max(raster.grid.dx, raster.grid.dy));
 }
 
+void checkpoint(const std::string& bytes) {
+  const auto path = scratch_file();
+  std::ofstream(path, std::ios::binary) << bytes;
+  attempt([&] {
+    io::CheckpointReader reader(path);
+    for (const auto& block : reader.blocks()) {
+      require(reader.text(block).size() / sizeof(double) == reader.numbers(block).size());
+    }
+  });
+  remove(path);
+}
+
 void cli(const std::string& bytes) {
   io::MeshFile file = io::parse_selafin(io::selafin_basin<float>(true), "basin");
   io::parse_cli(io::decode(bytes), "fuzz", file.polygons);
@@ -130,8 +134,7 @@ void netcdf(const std::string& bytes) {
       {"bed", {"time", "y"}},
       {"wind", {"time", "y", "x"}}};
   for (io::SampleVariable& variable : variables) variable = fuzzed(input, sizes, variable);
-  const auto path =
-      std::filesystem::temp_directory_path() / ("kinlay_fuzz_" + std::to_string(getpid()));
+  const auto path = scratch_file();
   io::write_netcdf(path, sizes, variables);
   attempt([&] { use(io::read_mesh(path)); });
   attempt([&] {
