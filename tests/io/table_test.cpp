@@ -38,6 +38,8 @@ TEST(Table, EveryFormGivesTheCleanResult) {
                 "time_min,flow_l_s\n0,1234500\n30,-2250\n",
                 "# time [h] flow [m3/s]\n0 1234.5\n0.5 -2.25\n",
                 "time(h)     river flow(l/s)\n0\t1234500\n0.5\t-2250\n",
+                "time\u00a0(h)\u00a0flow\n0\u00a01234.5\n0.5\u00a0-2.25\n",
+                "# caf\xe9\ntime,flow (m\u00b3/s)\n0,1234.5\n1800,-2.25\n",
                 "# units: l/s\ntime,flow\n0,1234500\n1800,-2250\n"});
   for (const std::string& form : forms) {
     SCOPED_TRACE(form);
@@ -87,6 +89,8 @@ TEST(Table, WhatIsAmbiguousOrWrongIsRefusedWithItsCause) {
       {"time,flow\n0,1\n1,2\nTotal,3", "line 4: \"Total\""},
       {"time,flow\n0,1\n2,2\n1,3", "line 4: the time goes back"},
       {"time,flow\n0,1\n,2\n2,3", "holds no time"},
+      {"time,north,south\n0,1.5 m3/s,2", "several columns"},
+      {"time,flow\n0,1\n1,2 m3/s", "line 3: \"2 m3/s\" in column \"flow\" has units"},
       {"time,north,south\n0,1,2", "several columns"},
       {"time,flow,level\n0,,2\n1,,3", "every value is missing"},
       {"time,flow (ft)\n0,1", "do not convert"},
@@ -142,6 +146,30 @@ TEST(Table, AgenciesStateTheirUnitsAndZones) {
   EXPECT_EQ(paris.positions,
             (Numbers{utc("2024-10-27 00:30"), utc("2024-10-27 01:30"), utc("2024-10-27 02:30")}));
   EXPECT_EQ(paris.values, (Numbers{1234.5, 7.25, -3}));
+}
+
+TEST(Table, UsgsUnitsSurviveCopyingAndTheLossOfComments) {
+  const std::string text = read_text(sample("gauge.rdb"));
+  for (const std::string& form :
+       {replaced(text, " ", "\u00a0"), text.substr(text.find("agency"))}) {
+    EXPECT_TRUE(near(flow(form).values, {28.316846592, 84.950539776})) << form;
+  }
+}
+
+TEST(Table, TheTwoPassesOfARepeatedHourMayAlternate) {
+  const std::string rows =
+      "datetime,tz_cd,flow\n2019-11-03 01:00,PDT,1\n2019-11-03 01:00,PST,3\n"
+      "2019-11-03 01:30,PDT,2\n2019-11-03 01:30,PST,4\n2019-11-03 02:00,PST,5\n";
+  const Series series = flow(rows);
+  EXPECT_EQ(series.values, (Numbers{1, 2, 3, 4, 5}));
+  EXPECT_EQ(series.at(utc("2019-11-03 08:45")), 2.5);
+  EXPECT_TRUE(series.notes.empty());
+  EXPECT_REFUSED(flow(rows + "2019-11-02 02:30,PDT,6\n"), "the time goes back");
+}
+
+TEST(Table, AChoiceAmongUnnamedColumnsIsNoted) {
+  EXPECT_TRUE(contains(join(flow("0 1 5\n9 2 6").notes), "column 2: taken for the values"));
+  EXPECT_TRUE(flow("0 1\n9 2").notes.empty());
 }
 
 TEST(Table, ARatingCurveIsReadInEitherOrderOfColumns) {

@@ -15,6 +15,7 @@ TEST(Text, EveryEncodingAndLineEndDecodesAlike) {
   }
   EXPECT_EQ(decode("\x80 \x81"), "\u20ac \ufffd");
   EXPECT_EQ(decode("\xff\xfe" + widened("ab") + "c"), "ab");  // cut in the middle of a unit
+  EXPECT_EQ(decode("m\u00b3 \xe9"), "m\u00b3 \u00e9");
   EXPECT_EQ(decode("\u6c34\u4f4d"), "\u6c34\u4f4d");
 }
 

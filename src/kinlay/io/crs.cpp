@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <numbers>
 
 #include "kinlay/error.hpp"
 #include "kinlay/io/gdal.hpp"
@@ -113,6 +114,24 @@ void project(std::span<mesh::Point> points, const Crs& from, const Crs& to) {
     throw InputError(fmt::format("the point ({}, {}) of {} has no place in {}. Check both systems",
                                  before.x, before.y, excerpt(from.name), excerpt(to.name)));
   }
+}
+
+std::optional<Ground> ground_at(mesh::Point point, const Crs& crs) {
+  constexpr double step = 10, radian = std::numbers::pi / 180, earth_radius = 6.371e6;
+  mesh::Point corners[] = {point, {point.x + step, point.y}, {point.x, point.y + step}};
+  try {
+    project(corners, crs, find_crs("EPSG:4326"));
+  } catch (const InputError&) {
+    return {};
+  }
+  Ground ground{corners[0]};
+  for (const mesh::Point to : {corners[1], corners[2]}) {
+    const mesh::Point from = ground.degrees;
+    const double east = (longitude_near(to.x, from.x) - from.x) * std::cos(from.y * radian);
+    const double scale = step / (earth_radius * radian * std::hypot(east, to.y - from.y));
+    if (std::abs(scale - 1) > std::abs(ground.scale - 1)) ground.scale = scale;
+  }
+  return ground;
 }
 
 bool looks_like_degrees(const mesh::Box& box) {

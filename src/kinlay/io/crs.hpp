@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <span>
 #include <string>
 
@@ -29,6 +30,15 @@ bool same_crs(const Crs& a, const Crs& b);
 
 /// In place. Throws InputError for a point that has no image.
 void project(std::span<mesh::Point> points, const Crs& from, const Crs& to);
+
+/// A point of a projected CRS, on the Earth.
+struct Ground {
+  mesh::Point degrees;
+  double scale = 1;  ///< map over ground distance, along the axis where that is farther from 1
+};
+
+/// Empty for a CRS that is not tied to the Earth.
+std::optional<Ground> ground_at(mesh::Point point, const Crs& crs);
 
 /// The guess for a file that names no CRS: the box fits the globe and lies far from the origin for
 /// its size, as no flume's does.

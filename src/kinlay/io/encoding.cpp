@@ -66,21 +66,53 @@ std::string to_utf8(std::string bytes, const char* encoding, std::size_t unit) {
   return text;
 }
 
-bool is_utf8(std::string_view text) {
-  for (std::size_t i = 0; i < text.size();) {
-    const unsigned char lead = text[i++];
-    if (lead < 0x80) continue;
-    if (lead < 0xc2 || lead > 0xf4) return false;
-    const int more = lead < 0xe0 ? 1 : lead < 0xf0 ? 2 : 3;
-    char32_t code = lead & (0x3f >> more);
-    for (int k = 0; k < more; ++k) {
-      if (i == text.size() || (text[i] & 0xc0) != 0x80) return false;
-      code = code << 6 | (text[i++] & 0x3f);
-    }
-    constexpr char32_t least[] = {0, 0x80, 0x800, 0x10000};
-    if (code < least[more] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000)) return false;
+/// The bytes in the UTF-8 character that starts `text`; 0 if there is none.
+std::size_t character_size(std::string_view text) {
+  const unsigned char lead = text[0];
+  if (lead < 0x80) return 1;
+  if (lead < 0xc2 || lead > 0xf4) return 0;
+  const std::size_t more = lead < 0xe0 ? 1 : lead < 0xf0 ? 2 : 3;
+  char32_t code = lead & (0x3f >> more);
+  for (std::size_t k = 1; k <= more; ++k) {
+    if (k == text.size() || (text[k] & 0xc0) != 0x80) return 0;
+    code = code << 6 | (text[k] & 0x3f);
   }
-  return true;
+  constexpr char32_t least[] = {0, 0x80, 0x800, 0x10000};
+  const bool valid = code >= least[more] && code <= 0x10ffff && (code < 0xd800 || code >= 0xe000);
+  return valid ? 1 + more : 0;
+}
+
+struct Utf8Census {
+  std::size_t beyond_ascii = 0;  ///< characters
+  std::size_t strays = 0;        ///< bytes that are part of no character
+};
+
+Utf8Census census_of(std::string_view text) {
+  Utf8Census census;
+  while (!text.empty()) {
+    const std::size_t size = character_size(text);
+    census.beyond_ascii += size > 1;
+    census.strays += size == 0;
+    text.remove_prefix(std::max<std::size_t>(size, 1));
+  }
+  return census;
+}
+
+/// UTF-8 into which a few characters of Windows-1252 were pasted.
+std::string with_strays_converted(std::string_view text) {
+  std::string result;
+  while (!text.empty()) {
+    const std::size_t size = character_size(text);
+    result += text.substr(0, size);
+    if (size == 0) result += to_utf8({text[0]}, "WINDOWS-1252", 1);
+    text.remove_prefix(std::max<std::size_t>(size, 1));
+  }
+  return result;
+}
+
+const Encoding* wide_encoding(std::string_view bytes) {
+  const auto found = std::ranges::find_if(wide_encodings, [&](auto& e) { return is_in(e, bytes); });
+  return found == std::end(wide_encodings) ? nullptr : found;
 }
 
 void unify_line_ends(std::string& text) {
@@ -96,17 +128,42 @@ void unify_line_ends(std::string& text) {
 }  // namespace
 
 std::string decode(std::string bytes) {
-  const auto wide = std::ranges::find_if(wide_encodings, [&](auto& e) { return is_in(e, bytes); });
-  if (wide != std::end(wide_encodings)) bytes = to_utf8(std::move(bytes), wide->name, wide->unit);
+  if (const Encoding* wide = wide_encoding(bytes)) {
+    bytes = to_utf8(std::move(bytes), wide->name, wide->unit);
+  }
   std::size_t start = 0;
   while (std::string_view(bytes).substr(start).starts_with(byte_order_mark)) {
     start += byte_order_mark.size();
   }
   bytes.erase(0, start);
-  if (!is_utf8(bytes)) bytes = to_utf8(std::move(bytes), "WINDOWS-1252", 1);
+  if (const Utf8Census census = census_of(bytes); census.strays > 0) {
+    bytes = census.beyond_ascii >= census.strays ? with_strays_converted(bytes)
+                                                 : to_utf8(std::move(bytes), "WINDOWS-1252", 1);
+  }
   if (bytes.ends_with('\x1a')) bytes.pop_back();  // the end-of-file mark of DOS
   unify_line_ends(bytes);
   return bytes;
+}
+
+bool is_unicode(std::string_view bytes) {
+  return wide_encoding(bytes) || census_of(bytes).strays == 0;
+}
+
+std::string with_plain_spaces(std::string text) {
+  constexpr std::string_view no_break_space = "\u00a0";
+  std::size_t kept = text.find(no_break_space);
+  if (kept == std::string::npos) return text;
+  const auto digit_at = [&](std::size_t at) { return at < text.size() && is_digit(text[at]); };
+  for (std::size_t i = kept; i < text.size(); ++i) {
+    const bool found = text.compare(i, 2, no_break_space) == 0;
+    const bool parts_thousands = found && kept > 0 && is_digit(text[kept - 1]) && digit_at(i + 2) &&
+                                 digit_at(i + 3) && digit_at(i + 4) && !digit_at(i + 5);
+    const bool replace = found && !parts_thousands;
+    text[kept++] = replace ? ' ' : text[i];
+    i += replace;
+  }
+  text.resize(kept);
+  return text;
 }
 
 bool is_binary(std::string_view text) {

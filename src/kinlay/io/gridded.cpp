@@ -157,6 +157,9 @@ const std::string& Gridded::variable() const { return data_->variable->name; }
 const std::string& Gridded::units() const { return data_->units; }
 const Crs& Gridded::crs() const { return data_->crs; }
 bool Gridded::degrees() const { return data_->degrees; }
+bool Gridded::says_degrees() const {
+  return data_->file.in_degrees(data_->coordinate(*data_->axes.x));
+}
 mesh::Box Gridded::extent() const { return data_->lattice.extent(); }
 const std::vector<double>& Gridded::times() const { return data_->times; }
 bool Gridded::dated() const { return data_->dated; }

@@ -22,6 +22,7 @@ class Gridded {
   const std::string& units() const;
   const Crs& crs() const;
   bool degrees() const;
+  bool says_degrees() const;  ///< by the names or units of its axes
   /// Half a spacing beyond the outermost points.
   mesh::Box extent() const;
   /// Increasing seconds; since 1970 UTC if dated(). Empty if the variable has no time axis.

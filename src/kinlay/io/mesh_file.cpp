@@ -32,9 +32,9 @@ MeshFile read_any_mesh(const std::filesystem::path& file, const MeshOptions& opt
   } else if (is_gmsh(text)) {
     result = parse_gmsh(read_bytes(file), name, options);
   } else if (is_sms(text)) {
-    result = parse_sms(read_text(file), name);
+    result = parse_sms(with_plain_spaces(read_text(file)), name);
   } else if (is_adcirc(text)) {
-    result = parse_adcirc(read_text(file), name);
+    result = parse_adcirc(with_plain_spaces(read_text(file)), name);
   } else {
     throw InputError(name + (bytes.empty() ? " is empty"
                                            : " is not a mesh in a known format. Give Gmsh 2.2 or "

@@ -78,6 +78,7 @@ PointCloud read_point_cloud(const Table& table, const ValueOptions& options) {
   cloud.points.resize(kept);
   cloud.values.resize(kept);
   cloud.degrees = in_degrees(table, mesh::bounds(cloud.points));
+  cloud.says_degrees = heading_says_degrees(table.columns()[x]);
   return cloud;
 }
 

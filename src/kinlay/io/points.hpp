@@ -30,6 +30,7 @@ struct PointCloud {
   std::vector<mesh::Point> points;  ///< without the rows that have no value
   std::vector<double> values;
   bool degrees = false;
+  bool says_degrees = false;  ///< by its header
   std::vector<std::string> notes;
 };
 

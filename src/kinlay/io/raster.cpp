@@ -95,9 +95,10 @@ Raster blank_raster(Point origin, Point size, double nx, double ny, const std::s
     throw InputError(what + " needs cells of positive size and a finite extent");
   }
   if (!(nx * ny <= limits::cells)) {
-    throw InputError(fmt::format(
-        "{} has {} by {} cells ({}), and the limit is {} cells. Crop it or make its cells larger",
-        what, nx, ny, format_bytes(8 * nx * ny), limits::cells));
+    throw InputError(
+        fmt::format("{} has {} by {} cells ({}), and the limit is {} cells. Crop it or make its "
+                    "cells larger, as with gdal_translate",
+                    what, nx, ny, format_bytes(8 * nx * ny), limits::cells));
   }
   require_memory(8 * nx * ny, what);
   return {{origin, size.x, size.y, Index(nx), Index(ny)},

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
@@ -28,7 +29,10 @@ struct Raster {
 };
 
 /// `variable` is a band's number or description, or a variable of a NetCDF file.
-Raster read_raster(const std::filesystem::path& file, const std::string& variable = {});
+/// `require_room` may refuse a large raster, by its count of cells, before it is read. It is called
+/// only if a sample of the cells all have data.
+Raster read_raster(const std::filesystem::path& file, const std::string& variable = {},
+                   const std::function<void(double)>& require_room = {});
 
 /// A raster with no data. Throws InputError, naming `what`, past the limit on cells or on memory.
 Raster blank_raster(mesh::Point origin, mesh::Point cell_size, double nx, double ny,

@@ -85,6 +85,14 @@ void read_band(GDALRasterBandH band, Raster& raster, const std::string& name) {
   raster.units = KINLAY_GDAL(GDALGetRasterUnitType)(band);
 }
 
+bool sample_has_data(GDALRasterBandH band, int nx, int ny) {
+  constexpr int side = 10;
+  std::array<std::uint8_t, std::size_t{side} * side> valid{};
+  return KINLAY_GDAL(GDALRasterIO)(KINLAY_GDAL(GDALGetMaskBand)(band), GF_Read, 0, 0, nx, ny,
+                                   valid.data(), side, side, GDT_Byte, 0, 0) == CE_None &&
+         std::ranges::count(valid, 0) == 0;
+}
+
 /// Turns a raster of unit pixels, in the file's order, to run east and north.
 Raster place_upright(Raster raster, const Placement& at, const std::string& name) {
   const Index nx = raster.grid.nx, ny = raster.grid.ny;
@@ -113,7 +121,8 @@ Raster place_upright(Raster raster, const Placement& at, const std::string& name
   return upright;
 }
 
-Raster read_with_gdal(const std::filesystem::path& file, std::string variable) {
+Raster read_with_gdal(const std::filesystem::path& file, std::string variable,
+                      const std::function<void(double)>& require_room) {
   const std::string name = file.string();
   const gdal::Quiet quiet;
   const gdal::Handle dataset = open_raster(file, variable);
@@ -124,8 +133,11 @@ Raster read_with_gdal(const std::filesystem::path& file, std::string variable) {
                      " does not say where it lies or how large its cells are. Georeference "
                      "it, for example with gdal_translate -a_ullr");
   }
-  Raster raster = blank_raster({}, {1, 1}, KINLAY_GDAL(GDALGetRasterXSize)(dataset.get()),
-                               KINLAY_GDAL(GDALGetRasterYSize)(dataset.get()), name);
+  const int nx = KINLAY_GDAL(GDALGetRasterXSize)(dataset.get());
+  const int ny = KINLAY_GDAL(GDALGetRasterYSize)(dataset.get());
+  const double cells = double(nx) * ny;
+  if (require_room && cells > 1e6 && sample_has_data(band, nx, ny)) require_room(cells);
+  Raster raster = blank_raster({}, {1, 1}, nx, ny, name);
   read_band(band, raster, name);
   raster = place_upright(std::move(raster), {{t[0], t[3]}, {t[1], t[4]}, {t[2], t[5]}}, name);
   raster.format =
@@ -136,13 +148,14 @@ Raster read_with_gdal(const std::filesystem::path& file, std::string variable) {
 
 }  // namespace
 
-Raster read_raster(const std::filesystem::path& file, const std::string& variable) {
+Raster read_raster(const std::filesystem::path& file, const std::string& variable,
+                   const std::function<void(double)>& require_room) {
   Raster raster;
   if (!is_directory(file) && is_ascii_grid(decode(read_signature(file)))) {
     raster = parse_ascii_grid(read_text(file), file.string());
     raster.crs = crs_beside(file);
   } else {
-    raster = read_with_gdal(file, variable);
+    raster = read_with_gdal(file, variable, require_room);
   }
   raster.degrees = raster.crs
                        ? raster.crs.degrees

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "kinlay/error.hpp"
 #include "kinlay/io/date.hpp"
@@ -12,18 +13,29 @@
 namespace kinlay::io {
 namespace {
 
-/// The rows that have values, in increasing order. The table may run wholly the other way.
-Curve make_curve(const Table& table, const std::vector<double>& positions, std::size_t column,
-                 const ValueOptions& options, std::string_view what, std::string_view advice) {
+using Rows = std::vector<std::size_t>;
+
+/// From the first row or, if the table runs wholly the other way, from the last.
+Rows reading_order(const std::vector<double>& positions) {
+  Rows rows(positions.size());
+  std::iota(rows.begin(), rows.end(), 0);
+  if (std::is_sorted(positions.rbegin(), positions.rend()) &&
+      positions.front() > positions.back()) {
+    std::ranges::reverse(rows);
+  }
+  return rows;
+}
+
+/// Of those `rows` that have values.
+Curve make_curve(const Table& table, const Rows& rows, const std::vector<double>& positions,
+                 std::size_t column, const ValueOptions& options, std::string_view what,
+                 std::string_view advice) {
   const Column& about = table.columns()[column];
   Curve curve{.name = about.description.empty() ? about.name : about.description};
   const std::vector<double> values = measurements(table, column, options, curve.notes);
-  const bool reversed =
-      std::is_sorted(positions.rbegin(), positions.rend()) && positions.front() > positions.back();
   curve.positions.reserve(values.size());
   curve.values.reserve(values.size());
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    const std::size_t row = reversed ? values.size() - 1 - k : k;
+  for (const std::size_t row : rows) {
     if (std::isnan(values[row])) continue;
     const std::size_t count = curve.positions.size();
     if (count > 0 && positions[row] < curve.positions.back()) {
@@ -40,21 +52,23 @@ Curve make_curve(const Table& table, const std::vector<double>& positions, std::
 }
 
 /// A record kept at a regular step, with rows left out, has gaps that no cell shows.
-void note_missing_rows(const Table& table, const std::vector<double>& times, Series& series) {
+void note_missing_rows(const Table& table, const Rows& rows, const std::vector<double>& times,
+                       Series& series) {
   if (!series.dated || times.size() < 5) return;
   std::vector<double> steps(times.size() - 1);
-  for (std::size_t k = 0; k < steps.size(); ++k) steps[k] = std::abs(times[k + 1] - times[k]);
+  for (std::size_t k = 0; k < steps.size(); ++k)
+    steps[k] = std::abs(times[rows[k + 1]] - times[rows[k]]);
   const std::size_t longest = std::ranges::max_element(steps) - steps.begin();
   const double gap = steps[longest];
   std::ranges::nth_element(steps, steps.begin() + std::ssize(steps) / 2);
   const double usual = steps[steps.size() / 2];
   if (gap <= 1.5 * usual || 2 * std::ranges::count(steps, usual) <= std::ssize(steps)) return;
   series.notes.push_back(fmt::format(
-      "{}: rows are usually {:g} s apart, with {} longer gaps, bridged by straight lines; the "
+      "{}: rows are usually {:g} s apart, and longer gaps ({}) are bridged by straight lines; the "
       "longest is {:g} s, before line {}",
       table.name(), usual,
       std::ranges::count_if(steps, [&](double step) { return step > 1.5 * usual; }), gap,
-      table.line(longest + 1)));
+      table.line(std::max(rows[longest], rows[longest + 1]))));
 }
 
 }  // namespace
@@ -74,10 +88,14 @@ Series read_series(const Table& table, const ValueOptions& values, const TimeOpt
   const char* advice =
       clock_may_change ? " or, if the clocks went back, give `time_zone`, such as \"Europe/Paris\""
                        : "";
-  Series series{make_curve(table, times.seconds, value_column(table, values, times.columns), values,
-                           "time", advice),
-                times.dated, times.zoned};
-  note_missing_rows(table, times.seconds, series);
+  Rows rows = reading_order(times.seconds);
+  if (times.sorted_by_clock && !std::ranges::is_sorted(times.seconds)) {
+    std::ranges::stable_sort(rows, {}, [&](std::size_t row) { return times.seconds[row]; });
+  }
+  Series series{make_curve(table, rows, times.seconds, value_column(table, values, times.columns),
+                           values, "time", advice),
+                times.dated, times.zoned, times.unknown_zone};
+  note_missing_rows(table, rows, times.seconds, series);
   const auto twice = std::ranges::adjacent_find(series.positions);
   if (clock_may_change && twice != series.positions.end()) {
     series.notes.push_back(fmt::format(
@@ -110,8 +128,8 @@ Curve read_curve(const Table& table, const ValueOptions& values, const ValueOpti
       table.fail(row, fmt::format("{} is empty. Fill it in or remove the row", table.label(along)));
     }
   }
-  return make_curve(table, places, value_column(table, values, {along}), values,
-                    "value in " + table.label(along), "");
+  return make_curve(table, reading_order(places), places, value_column(table, values, {along}),
+                    values, "value in " + table.label(along), "");
 }
 
 }  // namespace kinlay::io

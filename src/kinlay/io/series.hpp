@@ -20,9 +20,12 @@ struct TimeOptions {
 struct Times {
   std::vector<double> seconds;  ///< if dated, since 1970-01-01
   bool dated = false;
-  bool zoned =
-      false;  ///< true if the dates are UTC; false if they are readings of an unknown clock
+  bool zoned = false;  ///< whether the dates are UTC, and not readings of an unknown clock
   std::vector<std::size_t> columns;  ///< those that the times were read from
+  /// The rows state their zones and are sorted by what the clock read, so that the two passes of a
+  /// repeated hour alternate, as in USGS's exports.
+  bool sorted_by_clock = false;
+  std::string unknown_zone;  ///< what the table calls a zone that fixes no offset, as "LST"
 };
 
 /// Whether a table has dates, or a column named as time.
@@ -41,10 +44,11 @@ struct Curve {
   double at(double position) const;
 };
 
-/// Positions are seconds; `dated` and `zoned` are as in Times.
+/// Positions are seconds; the rest is as in Times.
 struct Series : Curve {
   bool dated = false;
   bool zoned = false;
+  std::string unknown_zone;
 };
 
 Series read_series(const Table& table, const ValueOptions& values = {},

@@ -34,6 +34,7 @@ class SmsParser {
       if (element != std::end(sms_elements)) read_element(*element);
       if (card == "nd") read_node();
       if (card == "ns") read_node_string();
+      has_lines_ |= card == "e2l" || card == "e3l";
     }
     if (!string_.empty()) in_.expected("a negative number to end the node string", "");
     Numbering(node_ids_, file_.name, "node").resolve(file_);
@@ -41,10 +42,22 @@ class SmsParser {
     for (MeshVariable& material : file_.variables)
       material.values.resize(file_.polygons.first.size() - 1, NAN);
     if (high_order_) file_.notes.emplace_back(high_order_note);
+    if (!high_order_ && !has_lines_) note_unused_nodes();
     return std::move(file_);
   }
 
  private:
+  /// The format has no counts, so this is the only sign of a file that stops among its elements.
+  void note_unused_nodes() {
+    std::vector<bool> used(node_ids_.size());
+    for (const Index node : file_.polygons.corners) used[node] = true;
+    if (const auto unused = std::ranges::count(used, false); unused > 0) {
+      file_.notes.push_back(
+          fmt::format("no cell uses {} of the {} nodes; check that the file is not cut short",
+                      unused, used.size()));
+    }
+  }
+
   void read_node() {
     node_ids_.push_back(checked_id(in_.integer("a node's number"), in_));
     file_.polygons.nodes.push_back({in_.number("a node's x"), in_.number("a node's y")});
@@ -98,6 +111,7 @@ class SmsParser {
   std::vector<double> heights_;
   int strings_ = 0;
   bool high_order_ = false;
+  bool has_lines_ = false;
 };
 
 }  // namespace

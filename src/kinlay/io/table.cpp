@@ -9,8 +9,19 @@
 #include "kinlay/io/memory.hpp"
 #include "kinlay/io/table_layout.hpp"
 #include "kinlay/io/text.hpp"
+#include "kinlay/io/units.hpp"
 
 namespace kinlay::io {
+namespace {
+
+/// As "1.25 m" or "12m3/s".
+bool is_number_with_units(std::string_view cell) {
+  const std::size_t end = cell.find_first_not_of("0123456789.,+- ");
+  return end != cell.npos && is_number_in_any_style(trim(cell.substr(0, end))) &&
+         is_unit(cell.substr(end));
+}
+
+}  // namespace
 
 struct Table::Data {
   struct Row {
@@ -82,6 +93,7 @@ void Table::Data::read_rows(const TableLayout& layout) {
 }
 
 Table::Table(std::string text, std::string name) {
+  text = with_plain_spaces(std::move(text));
   narrow_numbers(text);
   const auto data = std::make_shared<Data>(Data{std::move(text), std::move(name)});
   const TableLayout layout = find_layout(data->text);
@@ -166,7 +178,9 @@ bool Table::numeric(std::size_t column) const {
   int numbers = 0, others = 0;
   for (std::size_t row = 0; row < rows() && numbers + others < 50; ++row) {
     const std::string_view text = cell(row, column);
-    if (!is_gap(text)) ++(is_number_in_any_style(text) && !is_date(text) ? numbers : others);
+    if (is_gap(text)) continue;
+    const bool number = is_number_in_any_style(text) || is_number_with_units(text);
+    ++(number && !is_date(text) ? numbers : others);
   }
   return numbers > 0 && numbers >= others;
 }
@@ -181,6 +195,10 @@ std::vector<double> Table::numbers(std::size_t column) const {
       fail(row, fmt::format("{} in {} is ambiguous: its mark may part thousands or decimals. Save "
                             "the numbers with a decimal point and no thousands separator",
                             excerpt(text), label(column)));
+    } else if (is_number_with_units(text)) {
+      fail(row,
+           fmt::format("{} in {} has units. Give them once, in the heading, as in \"level (m)\"",
+                       excerpt(text), label(column)));
     } else if (!is_gap(text)) {
       fail(row, fmt::format("{} in {} is not a number. Correct it, leave it empty, or start the "
                             "line with #",

@@ -190,6 +190,21 @@ void read_usgs_comment(std::string_view line, std::vector<Column>& columns) {
   }
 }
 
+/// USGS's parameter codes fix the units, also where the comments have been deleted.
+void read_usgs_code(Column& column) {
+  constexpr std::pair<std::string_view, std::string_view> parameters[] = {
+      {"_00060", "Discharge, cubic feet per second"},
+      {"_00061", "Discharge, instantaneous, cubic feet per second"},
+      {"_72137", "Discharge, tidally filtered, cubic feet per second"},
+      {"_00065", "Gage height, feet"},
+      {"_72255", "Mean water velocity, feet per second"}};
+  if (!column.units.empty() || lower(column.heading).ends_with("_cd")) return;
+  for (const auto& [code, description] : parameters) {
+    if (contains(column.heading + "_", std::string(code) + "_"))
+      take_description(column, description);
+  }
+}
+
 }  // namespace
 
 TableHeader find_header(const TableLayout& layout) {
@@ -225,6 +240,7 @@ TableHeader find_header(const TableLayout& layout) {
   if (rdb) {
     for (const std::string_view line : comments) read_usgs_comment(line, header.columns);
   }
+  for (Column& column : header.columns) read_usgs_code(column);
   return header;
 }
 

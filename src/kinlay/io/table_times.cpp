@@ -184,12 +184,24 @@ std::optional<TimeZone> default_zone(const Table& table, const DateColumns& colu
   return {};
 }
 
+std::string unknown_zone(const Table& table, const DateColumns& columns) {
+  for (const std::size_t k : columns.parts) {
+    const std::string& units = table.columns()[k].units;
+    if (lower(units).starts_with("lst") || lower(units).starts_with("local")) return units;
+  }
+  return preamble_value(table.preamble(), {"timezone", "tz"});
+}
+
 Times dated_times(const Table& table, const DateColumns& columns, const TimeOptions& options) {
   const std::vector<Date> dates = read_dates(table, columns, options.date_format);
   const auto zone = default_zone(table, columns, options);
   const bool any_offset = std::ranges::any_of(dates, [](auto& d) { return d.offset.has_value(); });
   Times times{std::vector<double>(dates.size()), true, zone || any_offset, columns.parts};
   if (columns.zone) times.columns.push_back(*columns.zone);
+  if (!times.zoned) times.unknown_zone = unknown_zone(table, columns);
+  times.sorted_by_clock =
+      any_offset && (std::ranges::is_sorted(dates, {}, &Date::clock) ||
+                     std::ranges::is_sorted(dates, std::greater{}, &Date::clock));
   const bool newest_first = dates.front().clock > dates.back().clock + 3600;
   double previous = -HUGE_VAL;
   for (std::size_t k = 0; k < dates.size(); ++k) {

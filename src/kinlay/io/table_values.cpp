@@ -138,6 +138,11 @@ std::vector<double> measurements(const Table& table, std::size_t column,
                     "bridged from the values around them",
                     where, gaps, values.size(), table.line(first)));
   }
+  const bool more_follow = column + 1 < table.columns().size() && table.numeric(column + 1);
+  if (!table.has_header() && options.column.empty() && more_follow) {
+    notes.push_back(where +
+                    ": taken for the values, as there is no header; `column` names another");
+  }
   if (options.to.empty()) return values;
   const Column& about = table.columns()[column];
   const std::string units = units_of(about, options);

@@ -26,6 +26,12 @@ std::string read_head(const std::filesystem::path& file, std::size_t count);
 /// not) or else Windows-1252, with any line end.
 std::string decode(std::string bytes);
 
+/// Whether `decode` can do without guessing at Windows-1252.
+bool is_unicode(std::string_view bytes);
+
+/// Replaces the no-break spaces of text copied from a web page, except those between thousands.
+std::string with_plain_spaces(std::string text);
+
 /// Whether decoded text holds many control characters, as binary files do.
 bool is_binary(std::string_view text);
 

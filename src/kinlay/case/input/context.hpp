@@ -54,6 +54,7 @@ struct Context {
   double gravity = 0;
   std::vector<double> fractions;
   io::Crs crs;
+  bool extent_like_degrees = false;  ///< of a grid made from mesh.x and mesh.y
   std::optional<mesh::Mesh> mesh;
   std::filesystem::path mesh_path;
   io::MeshFile mesh_file;  ///< its variables; the polygons have moved into `mesh`

@@ -9,6 +9,7 @@
 #include "kinlay/io/date.hpp"
 #include "kinlay/io/points.hpp"
 #include "kinlay/io/series.hpp"
+#include "kinlay/io/text.hpp"
 
 namespace kinlay::input {
 namespace {
@@ -96,6 +97,12 @@ Field table_series(Context& context, Node& spec, const io::Table& table, Trial& 
   io::Series series = read_values(spec, trial.use, [&](const io::ValueOptions& options) {
     return io::read_series(table, options, times);
   });
+  if (!series.unknown_zone.empty()) {
+    spec.fail(
+        "{} gives its time zone as {}, which fixes no offset from UTC; add it, such as time_zone = "
+        "\"-08:00\" for standard time or \"America/Los_Angeles\" for clock time",
+        table.name(), io::excerpt(series.unknown_zone));
+  }
   if (series.dated && !series.zoned && context.start) {
     if (context.start_offset != 0) {
       spec.fail(

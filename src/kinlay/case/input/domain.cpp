@@ -166,11 +166,37 @@ io::Crs read_run_crs(Node& spec) {
   return crs;
 }
 
+bool says_metres(const Node& name) { return io::is_one_of(name.text(), {"metres", "meters"}); }
+
+/// x and y are always metres, but users copy them from a map.
+void note_extent_like_degrees(Context& context, Node& spec) {
+  if (const Node* name = spec.find("source_crs")) {
+    if (says_metres(*name)) return;
+    name->fail("x and y are in the system of the run; give them in metres, and name it as crs");
+  }
+  context.extent_like_degrees = io::looks_like_degrees(mesh::bounds(*context.mesh));
+  if (!context.extent_like_degrees) return;
+  context.note(
+      spec,
+      "x and y look like degrees, and are taken as metres; source_crs = \"metres\" confirms it");
+}
+
+/// A projection far from its zone, or Web Mercator far from the equator, stretches the terrain.
+void note_distortion(Context& context, Node& spec) {
+  if (!context.crs || context.channel() || context.extent_like_degrees) return;
+  const auto ground = io::ground_at(mesh::bounds(*context.mesh).middle(), context.crs);
+  if (!ground || std::abs(ground->scale - 1) < 0.02) return;
+  context.note(spec,
+               fmt::format("lengths in {} are {:.3g} times those on the ground here; choose a "
+                           "local system, such as crs = \"{}\"",
+                           context.crs.name, ground->scale, io::utm_zone(ground->degrees)));
+}
+
 /// Settles the CRS of the run. Gives the one from which the file must be projected, if it must.
 io::Crs settle_crs(Context& context, Node& spec, Placement file) {
   if (const Node* name = spec.find("source_crs")) {
-    const bool plain = name->text() == "metres" || name->text() == "meters";
-    file.crs = plain ? io::Crs{} : name->blame([&] { return io::find_crs(name->text()); });
+    file.crs =
+        says_metres(*name) ? io::Crs{} : name->blame([&] { return io::find_crs(name->text()); });
     file.degrees = file.crs.degrees;
   }
   const Node& about = *spec.find("file");
@@ -233,7 +259,13 @@ io::Raster reshaped(const Context& context, Node& spec, io::Raster raster) {
 }
 
 void read_raster_mesh(Context& context, Node& spec, Node& name) {
-  io::Raster raster = io::read_raster(context.mesh_path, column_name(spec, "variable"));
+  const bool whole = std::ranges::none_of(spec.items(), [](const Node* key) {
+    return io::is_one_of(key->name, {"x", "y", "cells", "cell_size", "clip"});
+  });
+  io::Raster raster =
+      io::read_raster(context.mesh_path, column_name(spec, "variable"), [&](double cells) {
+        if (whole) require_room(context, name, cells, false);
+      });
   const io::Conversion to_metres =
       io::convertible(raster.units, "m") ? io::conversion(raster.units, "m") : io::Conversion{};
   if (io::Crs from =
@@ -300,6 +332,7 @@ std::string_view read_cells(Context& context, Node& spec) {
   if (const Node* y = spec.find("y")) {
     const Interval x = read_interval(spec.require("x", "[0, 100]"));
     finish_grid(context, spec, read_grid(context, spec, x, read_interval(*y)));
+    note_extent_like_degrees(context, spec);
     return "a grid made from x and y";
   }
   mesh::Channel channel = read_channel(context, spec);
@@ -317,6 +350,7 @@ void read_domain(Context& context, Node& root) {
   context.fractions = read_fractions(spec);
   context.crs = read_run_crs(spec);
   spec.refuse_unused(read_cells(context, spec));
+  note_distortion(context, spec);
 }
 
 }  // namespace kinlay::input

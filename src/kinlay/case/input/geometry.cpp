@@ -113,9 +113,17 @@ io::Crs foreign_crs(Context& context, const Node& about, Placement placement) {
   const Node* named = about.name == "file" ? about.parent->find("crs") : nullptr;
   if (named) placement.crs = named->blame([&] { return io::find_crs(named->text()); });
   const bool guessed = !placement.crs;
-  if (guessed && (!placement.degrees || overlap(placement.box, mesh::bounds(*context.mesh)))) {
-    return {};
+  if (guessed && !placement.degrees) return {};
+  const bool on_the_mesh = overlap(placement.box, mesh::bounds(*context.mesh));
+  if (context.extent_like_degrees && (guessed || placement.crs.degrees) && on_the_mesh) {
+    about.fail(
+        "the file seems to be in degrees, and so do mesh.x and mesh.y; give those in the metres of "
+        "a "
+        "projected system, such as mesh.crs = \"{}\". If all are metres, add mesh.source_crs = "
+        "\"metres\"",
+        io::utm_zone(mesh::bounds(*context.mesh).middle()));
   }
+  if (guessed && on_the_mesh && !placement.says_degrees) return {};
   if (!context.crs) {
     if (!guessed && !placement.crs.degrees && placement.crs.unit == 1) return {};
     about.fail(

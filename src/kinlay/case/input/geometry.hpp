@@ -29,6 +29,7 @@ struct Placement {
   io::Crs crs;
   bool degrees = false;
   mesh::Box box;
+  bool says_degrees = false;  ///< by its headings or units, and not only by its extent
 };
 
 /// The system from which a file's coordinates must be projected into the run's; empty if they

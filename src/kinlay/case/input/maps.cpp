@@ -44,7 +44,8 @@ std::vector<double> sample_map(const Context& context, const Map& map, const io:
 std::vector<double> sample_cloud(Context& context, Node& spec, io::PointCloud cloud,
                                  const io::Crs& stated) {
   const io::Crs from =
-      foreign_crs(context, name_in(spec), {stated, cloud.degrees, mesh::bounds(cloud.points)});
+      foreign_crs(context, name_in(spec),
+                  {stated, cloud.degrees, mesh::bounds(cloud.points), cloud.says_degrees});
   if (from) io::project(cloud.points, from, context.crs);
   return sample_map(context, io::Scatter(std::move(cloud.points), std::move(cloud.values)), {});
 }
@@ -145,8 +146,8 @@ Field mesh_field(Context& context, Node& spec, const std::filesystem::path& file
 
 Field gridded_field(Context& context, Node& spec, const std::filesystem::path& file, Trial& trial) {
   const io::Gridded grid(file, spec.optional_text("variable"));
-  const io::Crs crs =
-      foreign_crs(context, name_in(spec), {grid.crs(), grid.degrees(), grid.extent()});
+  const io::Crs crs = foreign_crs(context, name_in(spec),
+                                  {grid.crs(), grid.degrees(), grid.extent(), grid.says_degrees()});
   std::vector<double> times = grid.times();
   Field field;
   if (times.size() < 2) {

@@ -81,6 +81,23 @@ std::string_view syntax_remedy(std::string_view line, std::string_view problem) 
   return "write key = value, with text and formulas in quotes and numbers such as 0.5 or 1e-3";
 }
 
+/// The first = that is not inside a quoted key.
+std::size_t find_equals(std::string_view assignment) {
+  char quote = 0;
+  for (std::size_t i = 0; i < assignment.size(); ++i) {
+    const char c = assignment[i];
+    if (quote == 0 && c == '=') return i;
+    if (quote == '"' && c == '\\') {
+      ++i;
+    } else if (c == quote) {
+      quote = 0;
+    } else if (quote == 0 && (c == '"' || c == '\'')) {
+      quote = c;
+    }
+  }
+  return std::string_view::npos;
+}
+
 std::optional<toml::table> try_parse(const std::string& text) {
   try {
     return toml::parse(text);
@@ -111,7 +128,7 @@ std::unique_ptr<Node> parse_document(std::string_view text, const std::string& o
 void apply_override(Node& root, const std::string& assignment) {
   const auto origin = std::make_shared<std::string>("--set " + assignment.substr(0, 80));
   refuse_deep_keys(assignment, *origin);
-  const std::size_t equals = assignment.find('=');
+  const std::size_t equals = find_equals(assignment);
   const auto keys = try_parse(assignment.substr(0, equals) + "=0");
   if (equals == std::string::npos || !keys || keys->size() != 1) {
     throw InputError(*origin + ": expected key=value, such as --set time.end=60");
@@ -131,7 +148,7 @@ void apply_override(Node& root, const std::string& assignment) {
   }
   const std::string written = assignment.substr(equals + 1);
   auto value = try_parse("value=" + written);
-  if (!value) value = toml::table{{"value", written}};
+  if (!value) value = toml::table{{"value", io::decode(written)}};
   copy_value(*value->get("value"), *target, false);
   target->origin = origin;
 }

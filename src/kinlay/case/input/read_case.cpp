@@ -53,6 +53,11 @@ Case read(const CaseSource& source) {
   const std::unique_ptr<Node> document = load_document(source);
   Node& root = *document;
   Context context{source, folder_of(source)};
+  if (!source.file.empty() && !io::is_unicode(io::read_bytes(source.file))) {
+    context.notes.push_back(source.file.string() +
+                            " is not UTF-8, and is read as Windows-1252; save it as UTF-8 if its "
+                            "title or names come out wrong");
+  }
   read_domain(context, root);
   const auto step = read_time(context, root);
   context.gravity = root.table("physics").number_or("gravity", solver::Physics{}.gravity, positive);

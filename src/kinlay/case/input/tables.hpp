@@ -3,6 +3,7 @@
 
 #include "kinlay/case/input/fields.hpp"
 #include "kinlay/io/table.hpp"
+#include "kinlay/io/text.hpp"
 
 namespace kinlay::input {
 
@@ -30,6 +31,7 @@ auto read_values(Node& spec, const Use& use, Read&& read) {
       for (double& value : result.values) value *= use.alias->scale;
       return result;
     } catch (const InputError&) {
+      if (io::contains(first.what(), "do not convert")) throw;  // the later fault is the real one
       throw first;
     }
   }

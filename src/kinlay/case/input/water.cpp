@@ -88,6 +88,10 @@ void read_bed(Context& context, Node& root, solver::Problem& problem) {
     problem.bed = context.file_bed;
     context.trials.push_back({problem.bed, use});
   } else {
+    if (!context.mesh_path.empty() && !spec.find("elevation")) {
+      context.notes.emplace_back(
+          "mesh.file: the file has no bed, so the bed is flat at 0; bed.elevation gives another");
+    }
     problem.bed = field_or_zero(context, spec, "elevation", use);
   }
   read_friction(context, spec.text_or("friction", "none"), problem);
