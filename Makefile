@@ -14,6 +14,9 @@ APT_TEST := libgtest-dev libbenchmark-dev gdal-bin clang-format clang-tidy libom
 APT_FUZZ := clang libclang-rt-dev libomp-dev
 APT_BENCH := time valgrind binutils libbenchmark-dev
 
+# Packages are installed without bytecode, which is quicker if Python may cache what it imports.
+unexport PYTHONDONTWRITEBYTECODE
+
 APT := sh tools/apt.sh
 BIN := $(CURDIR)/.venv/bin
 CONFIGURE := cmake -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON \
