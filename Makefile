@@ -10,7 +10,7 @@ APT_BUILD := g++ cmake ninja-build pkg-config libhwy-dev libnetcdf-dev libgdal-d
   libudunits2-dev libtomlplusplus-dev libmuparser-dev libcli11-dev libfmt-dev nlohmann-json3-dev \
   zlib1g-dev libopenmpi-dev openmpi-bin libmetis-dev
 APT_PYTHON := python3-venv python3-dev
-APT_TEST := libgtest-dev libbenchmark-dev gdal-bin clang-format clang-tidy libomp-dev
+APT_TEST := libgtest-dev libbenchmark-dev gdal-bin clang-format clang-tidy libomp-dev dpkg-dev file
 APT_FUZZ := clang libclang-rt-dev libomp-dev
 APT_BENCH := time valgrind binutils libbenchmark-dev
 
