@@ -40,6 +40,8 @@ TEST(Table, EveryFormGivesTheCleanResult) {
                 "time(h)     river flow(l/s)\n0\t1234500\n0.5\t-2250\n",
                 "time\u00a0(h)\u00a0flow\n0\u00a01234.5\n0.5\u00a0-2.25\n",
                 "# caf\xe9\ntime,flow (m\u00b3/s)\n0,1234.5\n1800,-2.25\n",
+                "hrs,l/s\n0,1234500\n0.5,-2250\n",
+                "min,flow_ML_d\n0,106660.8\n30,-194.4\n",
                 "# units: l/s\ntime,flow\n0,1234500\n1800,-2250\n"});
   for (const std::string& form : forms) {
     SCOPED_TRACE(form);
@@ -57,6 +59,7 @@ TEST(Table, EveryFormOfDateGivesTheSameInstants) {
                            "date,flow\n2/1/2024 6:00 AM,1\n2/13/2024 6:00 AM,2",
                            "Date,Time (UTC+1),flow\n2024/02/01,07:00,1\n2024/02/13,07:00,2",
                            "Year,Month,Day,Hour,flow\n2024,2,1,6,1\n2024,2,13,6,2",
+                           "year,month,day,time,flow\n2024,2,1,06:00,1\n2024,2,13,06:00,2",
                            "date,flow\n202402010600,1\n202402130600,2",
                            "time (days since 2024-02-01),flow\n0.25,1\n12.25,2"}) {
     SCOPED_TRACE(form);

@@ -97,11 +97,12 @@ bool is_units_row(const Cells& cells, const Cells& names) {
 /// The units that end a name such as flow_cfs, "rain mm/h" or time_h, and the name's length.
 std::pair<std::string, std::size_t> units_suffix(std::string_view name) {
   constexpr std::pair<std::string_view, std::string_view> suffixes[] = {
-      {"m3_s", "m3/s"},        {"m2_s", "m2/s"}, {"ft3_s", "ft3/s"},   {"l_s", "l/s"},
-      {"m_s", "m/s"},          {"cm_s", "cm/s"}, {"mm_s", "mm/s"},     {"ft_s", "ft/s"},
-      {"km_h", "km/h"},        {"mm_h", "mm/h"}, {"mm_hr", "mm/h"},    {"mm_per_h", "mm/h"},
-      {"mm_per_hour", "mm/h"}, {"mmh", "mm/h"},  {"mm_day", "mm/day"}, {"mm_d", "mm/day"},
-      {"ft3s", "ft3/s"}};
+      {"m3_s", "m3/s"},        {"m2_s", "m2/s"},   {"ft3_s", "ft3/s"},   {"l_s", "l/s"},
+      {"m_s", "m/s"},          {"cm_s", "cm/s"},   {"mm_s", "mm/s"},     {"ft_s", "ft/s"},
+      {"km_h", "km/h"},        {"mm_h", "mm/h"},   {"mm_hr", "mm/h"},    {"mm_per_h", "mm/h"},
+      {"mm_per_hour", "mm/h"}, {"mmh", "mm/h"},    {"mm_day", "mm/day"}, {"mm_d", "mm/day"},
+      {"ft3s", "ft3/s"},       {"ml_d", "Ml/d"},   {"ml_day", "Ml/d"},   {"m3_h", "m3/h"},
+      {"m3_d", "m3/d"},        {"m3_day", "m3/d"}, {"in_h", "in/h"},     {"in_hr", "in/h"}};
   const std::string small = lower(name);
   for (const auto& [suffix, units] : suffixes) {
     if (small.ends_with("_" + std::string(suffix))) {
@@ -125,12 +126,21 @@ std::pair<std::string, std::size_t> units_suffix(std::string_view name) {
   return {std::string(name.substr(cut + 1)), cut};
 }
 
+/// As in the header "hrs,cfs".
+bool is_only_units(std::string_view heading) {
+  return is_one_of(lower(heading), {"mins", "hr", "hrs", "cfs", "cumecs", "mgd", "ft", "feet", "cm",
+                                    "hpa", "knots"}) ||
+         (contains(heading, "/") && is_unit(heading));
+}
+
 Column column_from(std::string_view heading) {
   Column column{std::string(heading)};
   const std::size_t open = heading.find_last_of("([");
   if (open != heading.npos && (heading.ends_with(')') || heading.ends_with(']'))) {
     column.name = trim(heading.substr(0, open));
     column.units = trim(heading.substr(open + 1, heading.size() - open - 2));
+  } else if (is_only_units(heading) && units_suffix(heading).first.empty()) {
+    column.name = column.units = heading;
   } else {
     const auto [units, length] = units_suffix(heading);
     column.name = without(heading.substr(0, length), " ,/");

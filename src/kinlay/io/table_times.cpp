@@ -42,7 +42,7 @@ MaybeColumn named_time(const Table& table) {
                      "time in", "seconds", "minutes", "hours", "days", "hour", "day"});
 }
 
-/// The columns year, month, day and, as far as they go, hour, minute and second.
+/// The columns year, month, day and, as far as they go, hour, minute and second; or a time of day.
 std::vector<std::size_t> calendar_columns(const Table& table) {
   std::vector<std::size_t> columns;
   for (const MaybeColumn column :
@@ -50,6 +50,10 @@ std::vector<std::size_t> calendar_columns(const Table& table) {
         table.find({"hour"}), table.find({"minute"}), table.find({"second"})}) {
     if (!column) break;
     columns.push_back(*column);
+  }
+  const MaybeColumn clock = first_holding(table, is_clock);
+  if (clock && columns.size() >= 3 && (columns.size() == 3 || columns[3] == clock)) {
+    columns = {columns[0], columns[1], columns[2], *clock};
   }
   return columns.size() >= 3 ? columns : std::vector<std::size_t>{};
 }
@@ -64,7 +68,8 @@ struct DateColumns {
     if (parts.size() == 2) return date.append(" ").append(table.cell(row, parts[1]));
     if (parts.size() == 1)
       return is_compact(date) ? date.insert(8, date.size() > 8 ? "T" : "T00") : date;
-    for (std::size_t k = 1; k < 6; ++k) {
+    const bool has_clock = parts.size() == 4 && is_clock(table.cell(row, parts[3]));
+    for (std::size_t k = 1; k < (has_clock ? 4 : 6); ++k) {
       date.append(1, " -- ::"[k]).append(k < parts.size() ? table.cell(row, parts[k]) : "0");
     }
     return date;
@@ -241,7 +246,9 @@ Times counted_times(const Table& table, const TimeOptions& options) {
   } else {
     std::string units = options.units.empty() ? about.units : options.units;
     const std::string key = name_key(about.name);
-    if (units.empty() && is_one_of(key, {"minutes", "hours", "days", "hour", "day"})) units = key;
+    if (units.empty() &&
+        is_one_of(key, {"min", "minute", "minutes", "hours", "days", "hour", "day"}))
+      units = key;
     times.seconds = table.numbers(column);
     const auto serial = [](double days) { return days >= 25569 && days < 73051; };  // 1970 to 2099
     if (units.empty() && std::ranges::all_of(times.seconds, serial)) {

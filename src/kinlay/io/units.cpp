@@ -23,7 +23,7 @@ constexpr std::pair<std::string_view, std::string_view> unit_aliases[] = {
     {"h", "hrs"},
     {"m/s", "m/s|m s-1|m s**-1|m.s-1|ms-1|m/sec|mps"},
     {"m3/s", "m3/s|m^3/s|m\u00b3/s|m3 s-1|m3s|m3/sec|cms|cumec|cumecs"},
-    {"ft3/s", "cfs|cusec|cusecs"},
+    {"ft3/s", "cfs|cusec|cusecs|cu ft/s|cu ft/sec"},
     {"ft/s", "fps"},
     {"mile/h", "mph"},
     {"km/h", "kph|kmh"},
