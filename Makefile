@@ -10,8 +10,8 @@ APT_BUILD := g++ cmake ninja-build pkg-config libhwy-dev libnetcdf-dev libgdal-d
   libudunits2-dev libtomlplusplus-dev libmuparser-dev libcli11-dev libfmt-dev nlohmann-json3-dev \
   zlib1g-dev libopenmpi-dev openmpi-bin libmetis-dev
 APT_PYTHON := python3-venv python3-dev
-APT_TEST := libgtest-dev libbenchmark-dev gdal-bin clang-format clang-tidy libomp-dev dpkg-dev file
-APT_FUZZ := clang libclang-rt-dev libomp-dev
+APT_CLANG := clang libclang-rt-dev libomp-dev
+APT_TEST := $(APT_CLANG) clang-format clang-tidy libgtest-dev libbenchmark-dev gdal-bin dpkg-dev file
 APT_BENCH := time valgrind binutils libbenchmark-dev
 
 # Packages are installed without bytecode, which is quicker if Python may cache what it imports.
@@ -61,7 +61,7 @@ bench:
 	$(BIN)/python -m benchmarks
 
 fuzz:
-	@$(APT) $(APT_BUILD) $(APT_FUZZ)
+	@$(APT) $(APT_BUILD) $(APT_CLANG)
 	CC=clang CXX=clang++ cmake -G Ninja -S tests/fuzz -B build-fuzz -DKINLAY_FUZZ_SECONDS=$(FUZZ_SECONDS)
 	cmake --build build-fuzz -j $(JOBS)
 	cmake --build build-fuzz -t fuzz
@@ -118,9 +118,11 @@ unit:
 	sh tools/kernel_symbols.sh build
 	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error
 
+# Clang instruments the code in two thirds of GCC's time.
 sanitize:
-	@$(CONFIGURE) -B build-sanitize -DCMAKE_BUILD_TYPE=None -DKINLAY_SANITIZE=ON -DKINLAY_TESTS=ON \
-	  -DKINLAY_MPI=OFF -DKINLAY_INSTRUCTION_SETS=$(NATIVE)
+	@CC=clang CXX=clang++ $(CONFIGURE) -B build-sanitize -DKINLAY_SANITIZE=ON -DKINLAY_TESTS=ON \
+	  -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1 -DKINLAY_MPI=OFF \
+	  -DKINLAY_INSTRUCTION_SETS=$(NATIVE)
 	@cmake --build build-sanitize -j $(JOBS)
 	ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure --no-tests=error
 
