@@ -43,6 +43,7 @@ std::string to_json(const Summary& summary) {
   json["volume_error"] = summary.volume_error;
   json["tracer_errors"] = summary.tracer_errors;
   json["min_depth"] = statistics.min_depth;
+  json["computed_share"] = statistics.computed_share;
   json["limiting_place"] = limiting_json(summary);
   if (statistics.max_energy_residual) json["max_energy_residual"] = *statistics.max_energy_residual;
   if (statistics.max_error_ratio) json["max_error_ratio"] = *statistics.max_error_ratio;

@@ -25,4 +25,11 @@ T fitting_factor(const T& wanted, const T& allowed) {
   return min((allowed + tiny) / (wanted + tiny), 1.0);
 }
 
+/// The share of its reconstruction that a sheet keeps. Sloping faces that miss each other by more
+/// than its depth would dam it; steps do not.
+template <class T>
+T sloping_share(const T& ruggedness, const T& h) {
+  return fitting_factor(ruggedness, 2.0 * h);
+}
+
 }  // namespace kinlay::scheme

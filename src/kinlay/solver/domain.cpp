@@ -38,8 +38,10 @@ Domain::Domain(const Problem& problem, const Model& model) : mesh(problem.mesh),
     tile.id = id;
     tile.tracer_masses.resize(model.user_tracers);
     tile.entered.resize(model.accounts.count);
-    for (const Slot& slot : tiling->own(id))
+    for (const Slot& slot : tiling->own(id)) {
       tile.at(slot.position, model.state.area) = mesh.area(slot.cell);
+      ++tile.cells;
+    }
     if (model.state.links != off) describe_links(tile);
   }
   mark_faces(problem);

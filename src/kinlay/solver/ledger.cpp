@@ -163,6 +163,9 @@ Statistics Ledger::statistics() const {
     statistics.limiting_cell = cell;
     statistics.limiting_steps = count;
   }
+  statistics.computed_share =
+      entered_[model_.accounts.computed].value() /
+      static_cast<double>(std::max<std::int64_t>(steps_, 1) * domain_.mesh.cells_inside());
   if (audit_) statistics.max_energy_residual = max_residual_;
   if (model_.cell_audit) statistics.max_error_ratio = max_error_ratio_;
   return statistics;

@@ -198,6 +198,7 @@ Accounts open_accounts(const Model& model, const Problem& problem) {
   accounts.deposition =
       open("deposition", any_tracer(problem, [](const Tracer& t) { return t.deposits; }));
   accounts.edits = open("edits", true);
+  accounts.computed = counter.take(1);
   accounts.sections = counter.take(static_cast<int>(problem.sections.size()));
   accounts.count = counter.next;
   return accounts;

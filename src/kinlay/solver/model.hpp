@@ -115,6 +115,7 @@ struct Accounts {
   int rain = off, evaporation = off, infiltration = off, wind = off, ground = off, buoyancy = off;
   int decay = off, deposition = off, edits = off;
   std::vector<int> boundaries, sources;  ///< off for a wall
+  int computed = 0;                      ///< one number: the cells that were stepped
   int sections = 0;                      ///< one volume each
   int count = 0;
 

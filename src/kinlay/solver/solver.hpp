@@ -76,6 +76,7 @@ struct Statistics {
   double min_depth = 0;                    ///< over all steps
   mesh::Index limiting_cell = mesh::none;  ///< the cell that most often set the step
   std::int64_t limiting_steps = 0;
+  double computed_share = 0;  ///< of all cells in all steps; the rest were dry or still
   /// With the audit. At order 1: the largest cell residual of any step over the largest cell
   /// energy. At order 2: the largest one-step rise in total energy, net of inputs, over the total.
   std::optional<double> max_energy_residual;

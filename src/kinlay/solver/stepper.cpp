@@ -148,6 +148,7 @@ void Stepper::step(const Conditions& conditions) {
 
   const bool diffuses = model_.state.diffused != off;
   advance([&](const Sweep& sweep, Tile& tile, int index) {
+    tile.entered[model_.accounts.computed] += tile.cells;
     refresh(index);
     kernels_.step(sweep, tile, !diffuses && !sources_.touch(index));
     if (!sources_.touch(index)) return;

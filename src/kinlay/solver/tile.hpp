@@ -85,6 +85,7 @@ struct Tile {
   int row_size = 0;   ///< from one row to the next
   int ring_rows = 0;  ///< stored before row 0, and after the last
   int id = 0;         ///< in the Tiling
+  int cells = 0;      ///< its own
   int own_end = 0;    ///< the own cells of a row lie before this lane
   int ring_end = 0;   ///< and the inner ring before this one
   Buffer storage;

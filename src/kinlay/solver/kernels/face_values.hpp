@@ -87,10 +87,8 @@ class FaceValues {
       change = max(change, squared_norm(to_mean[side]));
     });
     const Pack speeding = Layered ? 2.0 * sqrt(change) + sqrt(2.0 * p_.layer_change) : sqrt(change);
-    // Sloping faces that miss each other by more than the depth would dam a thin sheet; steps do
-    // not.
     const Pack kept =
-        min(affordable_share(h, h + deepening, speeding), fitting_factor(p_.ruggedness, 2.0 * h));
+        min(affordable_share(h, h + deepening, speeding), sloping_share(p_.ruggedness, h));
     cells_.each_side([&](int side) {
       put(side, h + kept * rise, h + kept * to_depth[side], p_.level + kept * rise,
           kept * to_level[side], p_.mean + kept * to_mean[side]);

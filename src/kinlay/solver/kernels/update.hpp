@@ -36,13 +36,15 @@ class Update {
         h_(where(own_, cells.state[StatePlanes::depth])) {}
 
   /// Returns whether there is water whose tracers are to follow the Passage.
-  bool run(Eddies& eddies, double* entered) {
+  bool run(bool rugged, Eddies& eddies, double* entered) {
     gather_mass();
     if (!any(max(h_, new_h_) > (model_.tracer_count > 0 ? 0 : model_.dry))) [[unlikely]] {
       cells_.state.set_where(own_, StatePlanes::depth, new_h_);
       return false;
     }
-    gather_momentum(entered);
+    gather_momentum();
+    if (Order == 2 && rugged) spare_draining_sheets();
+    if (has_body_force(model_)) add_body_force(entered);
     const Pack mixing_depth = max(Order == 1 ? new_h_ : 0.5 * (h_ + new_h_), model_.dry);
     const Stresses mixing(model_, cells_.state, profile(), mixing_depth, dt_, eddies);
     if constexpr (Order == 1) {
@@ -88,12 +90,27 @@ class Update {
     return below + l(k) * (space_.loss[k] - mean_loss_);
   }
 
-  void gather_momentum(double* entered) {
+  void gather_momentum() {
     for (int k = 0; k < layers_; ++k) {
       const Velocity u = cells_.state.template get<Velocity>(plane(k));
       space_.content[k] = l(k) * (h_ * u - dt_ * cells_.momentum_outflow(FluxPlanes::momentum(k)));
     }
-    if (!has_body_force(model_)) return;
+  }
+
+  /// A step in the bed pulls on all the water that a sheet had. Where the sheet drains, the part
+  /// that stays takes only its own share of that pull, or the last drops would leave at any speed.
+  void spare_draining_sheets() {
+    const Pack ruggedness = cells_.state[model_.state.ruggedness];
+    if (!any((ruggedness > 2.0 * h_) & (new_h_ < h_))) return;
+    const Pack spared = (1.0 - sloping_share(ruggedness, h_)) * (1.0 - fitting_factor(h_, new_h_));
+    for (int k = 0; k < layers_; ++k) {
+      const Velocity coasting =
+          (l(k) * (h_ - space_.loss[k])) * cells_.state.template get<Velocity>(plane(k));
+      space_.content[k] += spared * (coasting - space_.content[k]);
+    }
+  }
+
+  void add_body_force(double* entered) {
     const Pack impulse = dt_ * (Order == 1 ? min(h_, new_h_) : 0.5 * (h_ + new_h_));
     Pack work = 0.0;
     for (int k = 0; k < layers_; ++k) {
@@ -234,7 +251,7 @@ KINLAY_STAGE void update(const Model& __restrict model, const Row& given, double
   for (int lane = 0; lane < row.own_end; lane += lanes) {
     const auto cells = row.at(lane);
     typename Work::Space space;
-    if (Work(model, cells, dt, space, passage).run(eddies, entered)) {
+    if (Work(model, cells, dt, space, passage).run(row.rugged, eddies, entered)) {
       update_tracers(model, given, lane, dt, passage, eddies, entered);
     }
   }
