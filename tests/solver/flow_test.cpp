@@ -76,10 +76,13 @@ TEST(Symmetry, AChannelExtrudedIntoAGridMatchesTheChannel) {
 
 TEST(Symmetry, RotatingAMeshRotatesTheAnswer) {
   constexpr double angle = 0.7;
-  for (const int order : {1, 2}) {
+  for (const auto& [order, length] : {std::pair{1, 10.0}, {2, 5.0}, {2, 10.0}}) {
+    // The shore is at x = 8. There order 2 moves films of 1e-10 m by differences of levels near 1
+    // m.
+    const double allowed = order == 2 && length > 8 ? 2e-16 / 1e-10 : 1e-10;
     for (const double quadrilaterals : {0.0, 0.5}) {
       Dice dice(1);
-      mesh::Polygons shape = lattice(30, 15, 10, 5, dice, quadrilaterals);
+      mesh::Polygons shape = lattice(30, 15, length, 5, dice, quadrilaterals);
       Solver straight = solve(beach(mesh::Mesh(shape), order));
       for (mesh::Point& node : shape.nodes) {
         const auto turned =
@@ -96,8 +99,8 @@ TEST(Symmetry, RotatingAMeshRotatesTheAnswer) {
         back[i] = h[i] * (std::cos(angle) * u[i] + std::sin(angle) * v[i]);
         wanted[i] *= h[i];
       }
-      EXPECT_LT(largest_difference(read(rotated, Quantity::depth), h), 1e-10) << order;
-      EXPECT_LT(largest_difference(back, wanted), 1e-10) << order;
+      EXPECT_LT(largest_difference(read(rotated, Quantity::depth), h), allowed) << order;
+      EXPECT_LT(largest_difference(back, wanted), allowed) << order;
     }
   }
 }

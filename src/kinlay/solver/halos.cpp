@@ -50,7 +50,7 @@ Halos::Halos(const mesh::Mesh& mesh, const Tiling& tiling, const std::vector<int
   for (const auto& [pair, route] : routes) {
     std::size_t& size = sizes[&store(pair.first, pair.second)];
     offsets.push_back(size);
-    size += 1 + route.from.size() * planes;
+    size += header + route.from.size() * planes;
   }
   for (const auto& [both, size] : sizes) {
     for (std::vector<double>& numbers : *both) numbers.resize(size);
@@ -75,6 +75,7 @@ void Halos::post(int index, const Tile& tile, PlaneRange planes, double dry) con
       if ((wet = tile.at(position, StatePlanes::depth) > dry)) break;
     }
     *number++ = wet ? 1 : 0;
+    *number++ = tile.version;
     for (int plane = planes.first; plane < planes.first + planes.count; ++plane) {
       const double* values = &tile.at(0, plane);
 #pragma GCC unroll 4
@@ -85,7 +86,7 @@ void Halos::post(int index, const Tile& tile, PlaneRange planes, double dry) con
 
 void Halos::collect(int index, const Tile& tile, PlaneRange planes, bool from_next) const {
   for (const Mailbox& box : boxes_[index].in) {
-    const double* number = box.numbers[from_next ? next() : current_] + 1;
+    const double* number = box.numbers[from_next ? next() : current_] + header;
     for (int plane = planes.first; plane < planes.first + planes.count; ++plane) {
       double* values = &tile.at(0, plane);
 #pragma GCC unroll 4
@@ -97,6 +98,12 @@ void Halos::collect(int index, const Tile& tile, PlaneRange planes, bool from_ne
 bool Halos::rings_wet(int index) const {
   return std::ranges::any_of(boxes_[index].in,
                              [&](const Mailbox& box) { return *box.numbers[current_] != 0; });
+}
+
+double Halos::rings_version(int index) const {
+  double sum = 0;
+  for (const Mailbox& box : boxes_[index].in) sum += box.numbers[current_][1];
+  return sum;
 }
 
 void Halos::send() {

@@ -28,10 +28,13 @@ class Halos {
   void post(int index, const Tile& tile, PlaneRange planes, double dry) const;
   void collect(int index, const Tile& tile, PlaneRange planes, bool from_next = false) const;
   bool rings_wet(int index) const;
+  /// Grows whenever a tile that fills these rings changes.
+  double rings_version(int index) const;
   /// Calls visit(positions, numbers) for what collect() would copy: (planes, positions).
   template <class Visit>
   void each_incoming(int index, Visit visit) const {
-    for (const Mailbox& box : boxes_[index].in) visit(box.positions, box.numbers[current_] + 1);
+    for (const Mailbox& box : boxes_[index].in)
+      visit(box.positions, box.numbers[current_] + header);
   }
   bool posts_to_other_ranks(int index) const { return boxes_[index].remote; }
 
@@ -46,9 +49,10 @@ class Halos {
   std::size_t message_bytes() const;
 
  private:
+  static constexpr int header = 2;  ///< whether any cell is wet, and the tile's version
   struct Mailbox {
     std::vector<int> positions;
-    std::array<double*, 2> numbers;  ///< whether any cell is wet, then (planes, positions)
+    std::array<double*, 2> numbers;  ///< the header, then (planes, positions)
   };
   struct Boxes {
     std::vector<Mailbox> in, out;

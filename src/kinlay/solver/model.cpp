@@ -152,7 +152,7 @@ WorkPlanes lay_out_work(const Model& model) {
   if (model.order == 2) {
     planes.tracer_increments =
         WorkPlanes::velocity + (model.layers.count > 1 ? model.layers.count : 0);
-    counter.next = (planes.tracer_increments + (tracers + 1) / 2) * model.sides * WorkPlanes::block;
+    counter.next = (planes.tracer_increments + tracers) * model.sides * WorkPlanes::block;
     planes.half_velocity = counter.take(velocities);
     planes.half_tracers = counter.take(tracers);
     planes.tracer_room = counter.take(tracers);

@@ -69,7 +69,7 @@ struct WorkPlanes {
   static constexpr int thrust = 1;    ///< of the surface's slope between the centre and the face
   static constexpr int mean = 2;      ///< the depth-mean velocity
   static constexpr int velocity = 3;  ///< one group a layer, if there are several
-  int tracer_increments = 0;          ///< one group for every two tracer layers
+  int tracer_increments = 0;          ///< one group for each layer of each tracer
 
   // Then planes of values at the centre.
   int half_velocity = 0, half_tracers = 0;

@@ -27,6 +27,8 @@ bool at_rest(const Model& model, Tile& tile, const Halos& halos, int index) {
   const double ripple = round_off * tile.measures.max_depth;
   const double ripple_energy = model.gravity * scheme::square(ripple);
   if (tile.measures.max_stir > ripple_energy) return false;
+  const double version = halos.rings_version(index);
+  if (tile.measures.rested_beside == version) return true;
 
   const auto include = [&](Levels& levels, int position, double h) {
     const double level = h + tile.at(position, model.state.ground);
@@ -54,7 +56,9 @@ bool at_rest(const Model& model, Tile& tile, const Halos& halos, int index) {
       stir = std::max(stir, most);
     }
   });
-  return stir <= ripple_energy && levels.highest_wet - levels.lowest <= ripple;
+  if (stir > ripple_energy || levels.highest_wet - levels.lowest > ripple) return false;
+  tile.measures.rested_beside = version;
+  return true;
 }
 
 }  // namespace kinlay::solver

@@ -119,6 +119,7 @@ void Stepper::advance(Work work) {
   }
   work_and_post(shared(), [&](const Sweep& sweep, Tile& tile, int index) {
     work(sweep, tile, index);
+    ++tile.version;
     return 0.0;
   });
   halos.turn();

@@ -72,6 +72,7 @@ struct Measures {
   double max_depth = 0;
   double max_stir = 0;           ///< of the depth times the mean square velocity
   std::optional<Levels> levels;  ///< found only if the water may be at rest
+  double rested_beside = -1;     ///< Halos::rings_version() when it was last found at rest
   double rate = 0;               ///< the Courant number of a step of one second
   int fastest = 0;               ///< the position that has this rate
   // For the audit, the largest of each.
@@ -102,6 +103,7 @@ struct Tile {
   std::vector<double> tracer_masses;
   std::vector<double> entered;  ///< during this step; see Accounts
   bool rugged = false;          ///< whether the plane of ruggedness has anything but zeros
+  double version = 0;           ///< counts the changes to its state
   bool resting = false;         ///< see at_rest()
   bool fed = false;             ///< water can enter other than from a neighbouring tile
 

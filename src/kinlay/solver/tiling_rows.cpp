@@ -177,7 +177,7 @@ std::unique_ptr<Tiling> tile_rows(const mesh::Mesh& mesh, const Model& model,
   constexpr int spare = max_lanes + 2;  // the padding and the inner ring
   if (const mesh::Grid* grid = mesh.grid()) {
     // Taller tiles repeat less work in their rings; shorter ones skip more dry land.
-    constexpr int rows = 43;
+    constexpr int rows = 32;
     return std::make_unique<RowTiling>(mesh, model, open, grid_pitch,
                                        Axis(grid->nx, grid_pitch - spare, grid->periodic_x),
                                        Axis(grid->ny, rows, grid->periodic_y));

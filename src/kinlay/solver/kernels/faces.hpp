@@ -178,7 +178,7 @@ KINLAY_STAGE void cross_faces(const Model& __restrict model, const Faces& given)
     } else {
       crossing.one_layer();
     }
-    if (model.tracer_count > 0) carry_tracers(model, given, lane, carriers);
+    if (model.tracer_count > 0) carry_tracers<Order>(model, given, lane, carriers);
   }
 }
 

@@ -33,11 +33,9 @@ using Flags = hn::Mask<Tag>;
 constexpr int register_lanes = static_cast<int>(hn::MaxLanes(Tag{}));
 
 /// The stages are long chains of dependent operations. Two registers side by side give a processor
-/// something to do while it waits.
-#ifndef KINLAY_U
-#define KINLAY_U 1
-#endif
-constexpr int registers = register_lanes == 1 || register_lanes == max_lanes ? 1 : KINLAY_U;
+/// something to do while it waits, but only a channel has few enough values to afford them.
+constexpr bool doubled = Shape::KINLAY_SHAPE < Shape::grid;
+constexpr int registers = doubled && register_lanes > 1 && register_lanes < max_lanes ? 2 : 1;
 constexpr int lanes = registers * register_lanes;
 
 /// A Pack or a Mask from f(i) for each register i.

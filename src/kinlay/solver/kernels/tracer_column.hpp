@@ -57,6 +57,8 @@ KINLAY_STAGE void update_tracers(const Model& __restrict model, const Row& row, 
   for (int k = 0; explicit_part && k < count; ++k) {
     per_thickness[k] = 1.0 / max(layers.fraction[k] * (passage.old_depth - passage.loss[k]), tiny);
   }
+  Pack implicit = 0.0;
+  for (int k = 0; k + 1 < count; ++k) implicit = max(implicit, abs(passage.implicit[k]));
   TurbulenceSources sources;
   if (model.turbulence == Turbulence::k_epsilon) {
     sources.find<Cells::components>(model, {cells.state.at, cells.state.pitch}, max(h, model.dry),
@@ -84,9 +86,10 @@ KINLAY_STAGE void update_tracers(const Model& __restrict model, const Row& row, 
     for (int k = 0; rates != nullptr && k < count; ++k) content[k] += thickness(k) * rates[k].gain;
 
     const double fall = dt * tracer.settling;
+    const double background = tracer.vertical_diffusivity;
     const double per_schmidt = 1 / tracer.schmidt;
     const auto transfers = [&](int k) {
-      Pack diffusivity = tracer.vertical_diffusivity;
+      Pack diffusivity = background;
       if (turbulent) diffusivity += per_schmidt * eddies.diffusivity[k];
       const Pack conductance = diffusivity * (layers.inverse_gap[k] * dt_per_depth);
       if (fall == 0) return transfer(passage.implicit[k], conductance);
@@ -99,14 +102,20 @@ KINLAY_STAGE void update_tracers(const Model& __restrict model, const Row& row, 
     const double deposit = tracer.deposits ? positive(fall) : 0;
     const double survival = tracer.decay == 0 ? 1 : std::exp(-tracer.decay * dt);
     Pack mean = 0.0, at_bed = 0.0;
-    solve_column(
-        count, [&](int k) { return rates ? thickness(k) * (1.0 + rates[k].loss) : thickness(k); },
-        transfers, content, coupling,
-        [&](Pack pivot, Pack known) { return at_bed = known / (pivot + deposit); },
-        [&](int k, Pack c) {
-          values.set(k, where(area > 0.0, survival * c));
-          mean += layers.fraction[k] * c;
-        });
+    const auto put = [&](int k, Pack c) {
+      values.set(k, where(area > 0.0, survival * c));
+      mean += layers.fraction[k] * c;
+    };
+    if (fall == 0 && background == 0 && !turbulent &&
+        !any(implicit > 0.0)) {  // the layers are uncoupled
+      const Pack per_depth = 1.0 / (h + tiny);
+      for (int k = 0; k < count; ++k) put(k, (layers.inverse_fraction[k] * per_depth) * content[k]);
+    } else {
+      solve_column(
+          count, [&](int k) { return rates ? thickness(k) * (1.0 + rates[k].loss) : thickness(k); },
+          transfers, content, coupling,
+          [&](Pack pivot, Pack known) { return at_bed = known / (pivot + deposit); }, put);
+    }
     if (deposit > 0) {
       entered[model.accounts.deposition + Accounts::tracers + t] -=
           total(where(area > 0.0, area * deposit * at_bed));

@@ -40,8 +40,8 @@ KINLAY_STAGE void predict_tracers(const Model& __restrict model, const Row& row,
       cells.each_side([&](int side) {
         highest = max(highest, to[side]);
         lowest = min(lowest, to[side]);
-        cells.face(side, model.work.tracer_increments + slot / 2)
-            .set(slot % 2, change + cells.increment(gradient, side));
+        cells.face(side, model.work.tracer_increments + slot)
+            .set(0, change + cells.increment(gradient, side));
       });
       cells.work.set(model.work.half_tracers + slot, c + change);
       cells.work.set(model.work.tracer_room + slot, positive(min(highest, -lowest)));
@@ -61,34 +61,40 @@ struct Carriers {
 /// Think of the donor's water as shared out among its faces in proportion to their half fluxes.
 /// If the value that leaves through a face, and the value left behind in that face's share, both
 /// lie in the range of the donor's neighbours, every new value is a mean of values in range.
-template <class Faces>
+template <int Order, class Faces>
 KINLAY_STAGE void carry_tracers(const Model& __restrict model, const Faces& row, int lane,
                                 const Carriers& carriers) {
   const Faces faces = row.at(lane);
   const WorkPlanes& work = model.work;
   const int layers = model.layers.count;
-  const bool second_order = model.order == 2;
-  const Pack spare_left = second_order ? faces.left.work[work.spare] : 0.0;
-  const Pack spare_right = second_order ? faces.right.work[work.spare] : 0.0;
-  for (int k = 0; k < layers; ++k) {
+  const auto carry = [&](auto correction) {
+    for (int first = 0; first < model.tracer_count * layers; first += layers) {
+      const auto left = faces.left.state.from(model.state.tracers + first);
+      const auto right = faces.right.state.from(model.state.tracers + first);
+      for (int k = 0; k < layers; ++k) {
+        const Pack mass = carriers.mass[k];
+        faces.put(model.flux.tracers + first + k,
+                  mass * upwind(mass, left[k], right[k]) + correction(k, first + k));
+      }
+    }
+  };
+  if constexpr (Order == 1) return carry([](int, int) { return Pack(0); });
+
+  const Pack spare_left = faces.left.work[work.spare];
+  const Pack spare_right = faces.right.work[work.spare];
+  carry([&](int k, int slot) {
     const Pack mass = carriers.mass[k];
     const Pack forward = carriers.forward[k];
+    const auto donor = [&](auto value) {
+      return upwind(mass, value(faces.left), value(faces.right));
+    };
     const Pack share = upwind(mass, forward * spare_left, (forward - mass) * spare_right);
-    const Pack free = clamp(share - abs(mass), 0.0, abs(mass));
-    for (int slot = k; slot < model.tracer_count * layers; slot += layers) {
-      const int plane = model.state.tracers + slot;
-      Pack flux = mass * upwind(mass, faces.left.state[plane], faces.right.state[plane]);
-      if (second_order) {
-        const auto step = [&](const auto& flank) {
-          return flank.face(work.tracer_increments + slot / 2)[slot % 2];
-        };
-        const int room = work.tracer_room + slot;
-        const Pack most = free * upwind(mass, faces.left.work[room], faces.right.work[room]);
-        flux += clamp(mass * upwind(mass, step(faces.left), step(faces.right)), -most, most);
-      }
-      faces.put(model.flux.tracers + slot, flux);
-    }
-  }
+    const Pack most = clamp(share - abs(mass), 0.0, abs(mass)) *
+                      donor([&](const auto& flank) { return flank.work[work.tracer_room + slot]; });
+    const Pack step =
+        donor([&](const auto& flank) { return flank.face(work.tracer_increments + slot)[0]; });
+    return clamp(mass * step, -most, most);
+  });
 }
 
 }  // namespace
