@@ -48,7 +48,7 @@ Stepper::Stepper(Domain& domain, const Boundaries& boundaries, const Sources& so
       order_(domain.tiles.size()),
       posted_(domain.tiles.size()) {
   std::iota(order_.begin(), order_.end(), 0);
-  std::stable_partition(order_,
+  std::stable_partition(order_.begin(), order_.end(),
                         [&](int index) { return domain_.halos.posts_to_other_ranks(index); });
   threads_ = std::min(threads_, std::max(static_cast<int>(domain.tiles.size()), 1));
   std::size_t size = 0;
