@@ -3,7 +3,6 @@
 Usage: python docs/gallery/draw.py [FOLDER]. Finished runs in FOLDER are used again.
 """
 
-import io
 import re
 import sys
 import tempfile
@@ -14,7 +13,6 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
-from PIL import Image
 
 import kinlay
 from kinlay.plot import plan, section
@@ -24,13 +22,13 @@ HERE = Path(__file__).resolve().parent
 PICTURES: dict[str, Callable[..., Axes]] = {
     "dam_break": partial(section, time=6, streamlines=False),
     "lock_exchange": partial(section, variable="excess_density", time=12 * 3600),
-    "river": partial(section, time=5400, streamlines=False),
-    "river_bend": partial(plan, variable="dye", layer=-1, arrows=True, vmax=2),
+    "river": partial(section, time=7800, streamlines=False),
+    "river_bend": partial(plan, variable="dye", layer=-1, arrows=True, vmax=1),
     "round_lake": partial(plan, variable="speed", arrows=True, particles=True),
     "salt_wedge": partial(section, variable="salt"),
     "stratified_lake": partial(section, variable="temperature", time=5 * 3600),
     "town_flood": partial(plan, variable="depth", time=440, arrows=True),
-    "tsunami": partial(plan, variable="level", time=900, cmap="coolwarm", vmin=-1.5, vmax=1.5),
+    "tsunami": partial(plan, variable="level", time=780, cmap="coolwarm", vmin=-1.5, vmax=1.5),
     "wind_lake": section,
     "tutorial_lake": section,
     "tutorial_flood": partial(plan, variable="max_depth"),
@@ -53,13 +51,9 @@ def results(name: str, work: Path) -> Path:
 
 
 def save(figure: Figure | SubFigure, file: Path, dpi: int) -> None:
-    """With a palette, which makes the file small."""
     assert isinstance(figure, Figure)
-    stream = io.BytesIO()
-    figure.savefig(stream, dpi=dpi, bbox_inches="tight")
+    figure.savefig(file, dpi=dpi, bbox_inches="tight", pil_kwargs={"optimize": True})
     plt.close(figure)
-    picture = Image.open(stream).convert("RGB")
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=3).save(file, optimize=True)
 
 
 def main(work: Path) -> None:

@@ -98,12 +98,15 @@ def test_a_folder_without_a_run_is_refused(cli):
 
 
 @pytest.mark.slow
-def test_malpasset_stays_under_10_mb(browser, cli, data):
-    mesh = data / "malpasset" / "geo_malpasset-large.slf"
-    case = ROOT / "validation/cases/malpasset.toml"
-    cli("run", case, "-q", "--set", f"mesh.file={mesh}", "--set=output.interval=40", timeout=3000)
-    cli("report", "malpasset")
-    file = cli.folder / "malpasset" / "report.html"
+@pytest.mark.parametrize(("end", "start"), [(100, []), (5, ["initial.level=bed + 2"])])
+def test_malpasset_stays_under_10_mb(browser, cli, data, end, start):
+    """The start of the flood, and water running off every cell, which compresses far worse."""
+    settings = [
+        f"mesh.file={data}/malpasset/geo_malpasset-large.slf",
+        f"time.end={end}",
+        f"output={{interval={end / 100}, precision='single', variables=['depth','level','u','v']}}",
+    ]
+    file = report_of(cli, ROOT / "validation/cases/malpasset.toml", *settings, *start)
     assert file.stat().st_size < 10e6
     with opened(browser, file) as page:
-        assert picture_at(page, 0) != picture_at(page, 4)
+        assert picture_at(page, 0) != picture_at(page, 2)

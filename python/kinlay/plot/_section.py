@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
 from kinlay._arrays import Array
@@ -75,7 +76,8 @@ def _draw_streamlines(ax: Axes, cut: Cut, bed: Array, depth: Array) -> None:
     levels = np.linspace(np.nanmin(below), np.nanmax(below), 2 * STREAMLINES + 1)[1::2]
     z = np.nan_to_num(bed) + cut.frame.interfaces[:, None] * np.nan_to_num(depth)
     x = np.broadcast_to(cut.middles, z.shape)
-    ax.contour(x, z, below, levels, colors="0.15", linewidths=0.5, linestyles="solid", alpha=0.7)
+    lines = ax.contour(x, z, below, levels, colors="0.15", linewidths=0.5, linestyles="solid")
+    lines.set_path_effects([withStroke(linewidth=1.3, foreground=(1, 1, 1, 0.45))])
 
 
 def _draw_arrows(ax: Axes, cut: Cut, bed: Array, depth: Array) -> None:
@@ -124,8 +126,8 @@ def section(
     bed = cut.pick(frame.bed)[0]
     depth = cut.pick(np.where(frame.wet("depth", dry), frame.depth, np.nan))[0]
     values = np.where(np.isfinite(depth), cut.values(name), np.nan)
-    floor = _at_edges(bed)
-    level = np.fmax(_at_edges(bed + depth), floor)
+    floor, surface = _at_edges(bed), _at_edges(bed + depth)
+    level = np.fmax(surface, floor)
 
     ax = _style.axes(ax, 9, 3.6)
     z = floor + frame.interfaces[:, None] * (level - floor)
@@ -145,8 +147,7 @@ def section(
     bottom = floor.min() - margin
     ax.fill_between(cut.edges, bottom, floor, color=_style.LAND, linewidth=0, zorder=2)
     ax.plot(cut.edges, floor, color=_style.LAND_EDGE, linewidth=1)
-    surface = np.where(np.isfinite(_at_edges(depth)), level, np.nan)
-    ax.plot(cut.edges, surface, color=_style.SURFACE, linewidth=1.2)
+    ax.plot(cut.edges, surface, color=_style.SURFACE, linewidth=1.2, zorder=1.5)  # behind the land
     ax.set(xlim=cut.edges[[0, -1]], ylim=(bottom, level.max() + margin), ylabel="z (m)")
     _style.label_lengths(
         ax, np.ptp(cut.edges), x="x" if line is None else "Distance along the line"

@@ -124,6 +124,6 @@ def budget(run: Run) -> Figure:
     panels[-1].set_ylabel("Relative error (–)")
     for ax in panels:
         ax.set_xlabel(f"Time ({unit.name})")
-        ax.legend(frameon=False, fontsize="small")
+        ax.legend(framealpha=0.85, fontsize="small")
         ax.grid(alpha=0.3)
     return figure

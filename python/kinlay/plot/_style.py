@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.colors import Colormap, LinearSegmentedColormap, ListedColormap
 from matplotlib.ticker import FuncFormatter
 
 from kinlay._arrays import Array
@@ -14,6 +14,8 @@ from kinlay.plot._frame import Frame
 
 LAND, LAND_EDGE, SURFACE = "#d8cbb0", "#7d6e55", "#123c63"
 TERRAIN = LinearSegmentedColormap.from_list("kinlay_terrain", ["#efe8d8", "#a8977a"])
+# Matplotlib's blues, whose lightness falls evenly, without the white end that would look dry.
+WATER = ListedColormap(plt.get_cmap("Blues")(np.linspace(0.28, 1, 256)), "kinlay_water")
 UNITS = {
     "m s-1": "m/s",
     "m2 s-2": "m²/s²",
@@ -84,14 +86,14 @@ def colours(name: str, values: Array, style: dict[str, Any]) -> dict[str, Any]:
     """A colour map and limits that suit a variable, unless `style` has its own."""
     finite = values[np.isfinite(values)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
-    cmap = "viridis"
+    cmap: str | Colormap = "viridis"
     if name in SIGNED and (low < 0 or high == 0):
         cmap, high = "coolwarm", max(-low, high) or 1.0
         low = -high
     elif "speed" in name or name in SIGNED:
         cmap, low = "plasma", 0.0
     elif name in ("depth", "max_depth"):
-        cmap, low = "viridis_r", 0.0
+        cmap, low = WATER, 0.0
     limits = {} if "norm" in style else {"vmin": low, "vmax": high if high > low else low + 1}
     return {"cmap": cmap, **limits, **style}
 
