@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import kernels, scaling, speed
+from benchmarks import kernels, reading, scaling, speed
 from benchmarks.session import Session
 from validation import figures
 from validation.figures import Record
@@ -33,6 +33,7 @@ BENCHMARKS: dict[str, Callable[[Session], Figures]] = {
     "tracer": scaling.tracer,
     "output": scaling.output,
     "python": scaling.python,
+    "reading": reading.reading,
     "instruction_sets": speed.instruction_sets,
     "kernels": kernels.kernels,
 }
