@@ -76,13 +76,10 @@ TEST(Symmetry, AChannelExtrudedIntoAGridMatchesTheChannel) {
 
 TEST(Symmetry, RotatingAMeshRotatesTheAnswer) {
   constexpr double angle = 0.7;
-  for (const auto& [order, length] : {std::pair{1, 10.0}, {2, 5.0}, {2, 10.0}}) {
-    // The shore is at x = 8. There order 2 moves films of 1e-10 m by differences of levels near 1
-    // m.
-    const double allowed = order == 2 && length > 8 ? 2e-16 / 1e-10 : 1e-10;
+  for (const int order : {1, 2}) {
     for (const double quadrilaterals : {0.0, 0.5}) {
       Dice dice(1);
-      mesh::Polygons shape = lattice(30, 15, length, 5, dice, quadrilaterals);
+      mesh::Polygons shape = lattice(30, 15, 10, 5, dice, quadrilaterals);
       Solver straight = solve(beach(mesh::Mesh(shape), order));
       for (mesh::Point& node : shape.nodes) {
         const auto turned =
@@ -99,8 +96,8 @@ TEST(Symmetry, RotatingAMeshRotatesTheAnswer) {
         back[i] = h[i] * (std::cos(angle) * u[i] + std::sin(angle) * v[i]);
         wanted[i] *= h[i];
       }
-      EXPECT_LT(largest_difference(read(rotated, Quantity::depth), h), allowed) << order;
-      EXPECT_LT(largest_difference(back, wanted), allowed) << order;
+      EXPECT_LT(largest_difference(read(rotated, Quantity::depth), h), 1e-10) << order;
+      EXPECT_LT(largest_difference(back, wanted), 1e-10) << order;
     }
   }
 }
@@ -137,6 +134,32 @@ TEST(Boundary, ALevelOnTrianglesIsStable) {
   take_steps(solver, 1000);
   const Values still(problem.mesh.cells(), 1);
   EXPECT_LT(largest_difference(read(solver, Quantity::depth), still), 1e-4);
+}
+
+/// Without friction, over mild bumps and among islands that trap puddles.
+TEST(StillWater, SmallDisturbancesDoNotGrow) {
+  for (int seed = 1; seed <= 3; ++seed) {
+    for (const double bumps : {0.3, 3.0}) {
+      Dice dice(seed);
+      Problem problem{seed == 3 ? grid(14, 14, 12, 12) : mesh::Mesh(lattice(12, 12, 12, 12, dice))};
+      const Index cells = problem.mesh.cells();
+      problem.bed = table(dice.values(cells, -2, bumps - 2));
+      problem.level = table(dice.values(cells, -1e-3, 1e-3));
+      problem.u = table(dice.values(cells, -0.01, 0.01));
+      Solver solver = solve(problem);
+      const auto stir = [&] {
+        const Values h = read(solver, Quantity::depth), u = read(solver, Quantity::u),
+                     v = read(solver, Quantity::v);
+        double sum = 0;
+        for (Index cell = 0; cell < cells; ++cell)
+          sum += h[cell] * (u[cell] * u[cell] + v[cell] * v[cell]);
+        return sum;
+      };
+      const double start = stir();
+      take_steps(solver, 5000);
+      EXPECT_LT(stir(), start) << "seed " << seed << ", bumps of " << bumps;
+    }
+  }
 }
 
 /// A hump in one corner of a large lake with a sloping bed, which is dry at the far end.

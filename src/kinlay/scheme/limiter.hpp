@@ -13,16 +13,26 @@ T monotonised(const T& wanted, const T& behind, const T& ahead) {
 }
 
 /// The share of a velocity's gradient that a cell uses. Over a bed that departs from a plane by a
-/// good part of the depth the velocity is not smooth, and a full gradient would let eddies grow.
+/// few hundredths of the depth the velocity is not smooth, and a full gradient would let eddies
+/// grow.
 template <class T>
 T smooth_share(const T& ruggedness, const T& h) {
-  return positive(1.0 - 2.0 * ruggedness / (h + tiny));
+  return positive(1.0 - 16.0 * ruggedness / (h + tiny));
 }
 
 /// The largest factor, at most 1, for which factor * wanted <= allowed. Neither is negative.
 template <class T>
 T fitting_factor(const T& wanted, const T& allowed) {
   return min((allowed + tiny) / (wanted + tiny), 1.0);
+}
+
+/// monotonised() for a vector, in its own direction and not axis by axis.
+template <class T>
+Vec<T, 2> monotonised_along(const Vec<T, 2>& wanted, const Vec<T, 2>& behind,
+                            const Vec<T, 2>& ahead) {
+  return fitting_factor(squared_norm(wanted),
+                        positive(min(dot(behind, wanted), dot(ahead, wanted)))) *
+         wanted;
 }
 
 /// The share of its reconstruction that a sheet keeps. Sloping faces that miss each other by more

@@ -37,6 +37,19 @@ Encounter second_order_encounter(const Model& model, const Faces& faces, Pack h_
                 meet_at_submerged_sill(h_right, level_right, sill, model.gravity), sill};
   met.left.thrust += faces.left.face(WorkPlanes::thrust)[0];
   met.right.thrust += faces.right.face(WorkPlanes::thrust)[0];
+  const Mask hidden_left = 2.0 * met.left.depth <= h_left,
+             hidden_right = 2.0 * met.right.depth <= h_right;
+  if (any(hidden_left | hidden_right)) [[unlikely]] {
+    const Pack step = faces.right.state[model.state.ground] - faces.left.state[model.state.ground];
+    const auto thrust = [&](const auto& flank, Pack h, const Meeting<Pack>& side, double sign) {
+      const auto u =
+          faces.to_face(flank.face(WorkPlanes::mean).template get<typename Faces::Velocity>(0));
+      const Pack column = max(h, min(flank.state[StatePlanes::depth], sign * step));
+      return bank_thrust(column, side.depth, sign * u.x, model.gravity);
+    };
+    met.left.thrust += where(hidden_left, thrust(faces.left, h_left, met.left, 1));
+    met.right.thrust += where(hidden_right, thrust(faces.right, h_right, met.right, -1));
+  }
   return met;
 }
 

@@ -15,6 +15,7 @@ using RowPlanes = Planes<Constant<Axes == 1 ? channel_pitch : grid_pitch>>;
 /// A pack of cells. Side 2a faces down axis a, and side 2a + 1 faces up it.
 template <int Axes, int Components>
 struct StructuredCells {
+  static constexpr bool has_axes = true;
   static constexpr int components = Components;
   using Velocity = Vec<Pack, Components>;
   template <class T>

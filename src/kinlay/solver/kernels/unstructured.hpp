@@ -12,6 +12,7 @@ namespace {
 
 template <int Sides>
 struct UnstructuredCells {
+  static constexpr bool has_axes = false;  ///< so turning the mesh must only turn the answer
   static constexpr int components = 2;
   using Velocity = Vec<Pack, 2>;
   template <class T>
@@ -67,22 +68,27 @@ struct UnstructuredCells {
       rise = max(rise, increment(gradient, side));
       fall = min(fall, increment(gradient, side));
     });
-    return min(fitting_factor(rise, range_share * highest),
-               fitting_factor(-fall, -range_share * lowest)) *
-           gradient;
+    // Inside, a triangle's rise and fall are within a factor of 2. At a wall one may vanish, and
+    // must not then decide for the other.
+    const Pack least = 0.5 * max(rise, -fall) + tiny;
+    const Pack cut = max((rise - range_share * highest) / max(rise, least),
+                         (range_share * lowest - fall) / max(-fall, least));
+    return (1.0 - positive(cut)) * gradient;
   }
 
-  /// The same in the direction of each face's increment, which no choice of axes can change.
+  /// The same in the direction of each face's increment, which no choice of axes can change. An
+  /// excess counts against the largest increment, since a small one has no direction to speak of.
   Gradient<Velocity> limited_gradient(const Around<Velocity>& to) const {
     const Gradient<Velocity> gradient = central_gradient(to);
-    Pack factor = 1.0;
+    Pack largest = 0.0, excess = 0.0;
     each_side([&](int side) {
       const Velocity wanted = increment(gradient, side);
       Pack allowed = 0.0;
       each_side([&](int other) { allowed = max(allowed, dot(to[other], wanted)); });
-      factor = min(factor, fitting_factor(squared_norm(wanted), range_share * allowed));
+      largest = max(largest, squared_norm(wanted));
+      excess = max(excess, squared_norm(wanted) - range_share * allowed);
     });
-    return factor * gradient;
+    return (1.0 - excess / (largest + tiny)) * gradient;
   }
 
   template <class T>

@@ -165,6 +165,11 @@ class Update {
         });
   }
 
+  static Velocity limited(const Velocity& wanted, const Velocity& behind, const Velocity& ahead) {
+    if constexpr (Cells::has_axes) return monotonised(wanted, behind, ahead);
+    if constexpr (!Cells::has_axes) return monotonised_along(wanted, behind, ahead);
+  }
+
   /// Exchange and stresses act on the half step's velocity as far as that is safe, which is second
   /// order in z and t. Whatever exceeds that is implicit.
   void solve_at_midpoint(const Stresses& mixing) {
@@ -190,7 +195,7 @@ class Update {
         const Velocity next = last ? above + jump : known(k + 2);
         const Velocity next_jump = next - above;
         const Velocity next_increment =
-            monotonised(layers.central[k + 1] * (jump + next_jump), jump, next_jump);
+            limited(layers.central[k + 1] * (jump + next_jump), jump, next_jump);
         const Pack next_thickness = lasting(k + 1);
 
         m = next_exchange(m, k);
