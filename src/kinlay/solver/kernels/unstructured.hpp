@@ -68,12 +68,9 @@ struct UnstructuredCells {
       rise = max(rise, increment(gradient, side));
       fall = min(fall, increment(gradient, side));
     });
-    // Inside, a triangle's rise and fall are within a factor of 2. At a wall one may vanish, and
-    // must not then decide for the other.
-    const Pack least = 0.5 * max(rise, -fall) + tiny;
-    const Pack cut = max((rise - range_share * highest) / max(rise, least),
-                         (range_share * lowest - fall) / max(-fall, least));
-    return (1.0 - positive(cut)) * gradient;
+    return min(fitting_factor(rise, range_share * highest),
+               fitting_factor(-fall, -range_share * lowest)) *
+           gradient;
   }
 
   /// The same in the direction of each face's increment, which no choice of axes can change. An
