@@ -99,5 +99,11 @@ TEST(MeshFile, AFileCutShortIsRefused) {
     EXPECT_REFUSED(read_mesh(saved("cut", gmsh.substr(0, size))), "cut");
 }
 
+TEST(MeshFile, AnEmptyBoundaryFileIsRefused) {
+  saved("unbounded.cli", "");
+  EXPECT_REFUSED(read_mesh(saved("unbounded.slf", selafin_basin<float>(true))),
+                 "unbounded.cli is empty");
+}
+
 }  // namespace
 }  // namespace kinlay::io

@@ -60,6 +60,7 @@ std::vector<std::pair<Index, Index>> listed_outline(const mesh::Polygons& polygo
 void parse_cli(std::string_view text, const std::string& name, mesh::Polygons& polygons) {
   Scanner in(text, name);
   const CliRows rows = read_cli_rows(in, polygons.nodes.size());
+  if (rows.open.empty()) throw InputError(name + " is empty. Export it again, or remove it");
   const auto outline = listed_outline(polygons, rows);
   if (outline.size() < rows.open.size()) {
     throw InputError(name +

@@ -152,7 +152,8 @@ double align_times(Context& context, Node& spec, std::vector<double>& times, boo
                          io::format_date(to + shift));
     };
     spec.fail(
-        "the series does not cover the run: it spans {}, and is needed from {}; extend it, or "
+        "the series does not cover the run: without any missing values it spans {}, and is needed "
+        "from {}; extend it, or "
         "change {}",
         period(times.front(), times.back()), period(0, last),
         dated ? "time.start or time.end" : "time.end");
