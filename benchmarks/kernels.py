@@ -107,8 +107,8 @@ def kernels(session: Session) -> Figures:
     yield Figure("Arithmetic limit", limits["arithmetic"] / 1e9, "Gflop/s")
     yield Figure("Memory limit", limits["memory"] / 1e9, "GB/s")
     for case, layers, side in (("grid", 10, 128), ("triangles", 1, 64)):
-        seconds, work = sample(session, case, session.standard(case, layers))
-        small = {**session.standard(case, layers, side * session.shrink), "time.end": 0.7}
+        seconds, work = sample(session, case, session.computed(case, layers))
+        small = {**session.computed(case, layers, side * session.shrink), "time.end": 0.7}
         operations, moved, counted = count(session, case, small)
         total = sum(seconds.values())
         for name in sorted(seconds, key=lambda name: -seconds[name]):

@@ -18,7 +18,7 @@ kinlay.Simulation(sys.argv[1], folder=sys.argv[2], overwrite=True, threads=1).ru
 def threads(session: Session) -> Figures:
     """Clock time with one thread over that with two."""
     for case, layers in (("grid", 10), ("triangles", 1)):
-        settings = session.standard(case, layers)
+        settings = session.computed(case, layers)
         one, two = (session.time(case, settings, threads=n) for n in (1, 2))
         yield Figure(f"{case.title()}, `layers = {layers}`", one.wall / two.wall, at_least=1.8)
         yield Figure(f"{case.title()}, the steps alone", one.step_cost / two.step_cost)
@@ -28,9 +28,9 @@ def ranks(session: Session) -> Figures:
     """Two MPI ranks against one, in clock time and in the resident memory of the larger. Messages
     are those that the busier rank sends in a step."""
     for case in ("grid", "malpasset"):
-        settings = session.standard(case, 10)
+        settings = session.computed(case, 10)
         if case == "malpasset":
-            settings["time.end"] = 3 * session.malpasset_end
+            settings["time.end"] = 2 * session.malpasset_end
         one, two = (session.time(case, settings, ranks=n) for n in (1, 2))
         name = case.title()
         yield Figure(f"{name}: speed-up", one.wall / two.wall, at_least=1.7)
@@ -46,7 +46,7 @@ def size(session: Session) -> Figures:
 
     def cost(case: str, layers: int, side: int = 0) -> float:
         return session.time(
-            case, {**session.standard(case, layers, side), "time.end": 0.2}
+            case, {**session.computed(case, layers, side), "time.end": 0.2}
         ).step_cost
 
     base = cost("grid", 10)
@@ -65,7 +65,7 @@ def memory(session: Session) -> Figures:
         ("grid", 10, {}, 64),
         ("triangles", 1, {}, 400),
     ):
-        timing = session.time(case, {**session.standard(case, layers), **extra})
+        timing = session.time(case, {**session.computed(case, layers), **extra})
         label = f"{case.title()}, `layers = {layers}`" + (", order 1" if extra else "")
         yield Figure(label, (timing.peak_bytes - idle) / timing.cell_layers, "bytes", at_most=bound)
 
@@ -77,7 +77,7 @@ def dry_land(session: Session) -> Figures:
         "bed.elevation": "hypot(x - 50, y - 50) < sqrt(1000/pi) ? 0 : 5",
         "initial.level": "hypot(x - 50, y - 50) < 10 ? 2 : 1",
     }
-    settings = session.standard("grid", 10)
+    settings = session.computed("grid", 10)
     wet, dry = session.time("grid", settings), session.time("grid", {**settings, **pool})
     yield Figure("CPU time, `layers = 10`", dry.cpu / wet.cpu, at_most=0.2)
     yield Figure("The cost of a step alone", dry.step_cost / wet.step_cost)
@@ -86,7 +86,7 @@ def dry_land(session: Session) -> Figures:
 def tracer(session: Session) -> Figures:
     """The CPU time that one passive tracer adds, with 10 layers."""
     for case in ("channel", "grid"):
-        settings = session.standard(case, 10)
+        settings = session.computed(case, 10)
         plain = session.time(case, settings)
         dyed = session.time(case, {**settings, "tracer.dye.initial": "x/100"})
         yield Figure(case.title(), 100 * (dyed.cpu / plain.cpu - 1), "%", at_most=35)
@@ -95,7 +95,7 @@ def tracer(session: Session) -> Figures:
 def output(session: Session) -> Figures:
     """The 10-layer grid for about 2000 steps on two threads, writing 20 frames of every variable
     and 10 gauges. The share is all the clock time that is not in steps, start-up included."""
-    settings = session.standard("grid", 10)
+    settings = session.computed("grid", 10)
     quiet = session.time("grid", settings, threads=2)
     end = 3 * 2000 / session.shrink / quiet.summary["steps"]
     written = {
@@ -116,7 +116,7 @@ def python(session: Session) -> Figures:
     code and vary by more than 2 % between runs."""
     if importlib.util.find_spec("kinlay") is None:
         raise Unavailable("the Python package kinlay is not installed")
-    settings = session.standard("grid", 10)
+    settings = session.computed("grid", 10)
     end = 3 * 10 / session.shrink / session.time("grid", settings).wall
     command = session.command("grid", {**settings, "time.end": end})
     plain = session.once(command)

@@ -103,6 +103,10 @@ class Session:
             triangles.crossed((0, 100), (0, 100), side, side).write(file)
         return {"mesh.file": file.name, "mesh.layers": layers}
 
+    def computed(self, name: str, layers: int = 1, side: int = 0) -> dict[str, object]:
+        """The same, with still water computed like any other."""
+        return {**self.standard(name, layers, side), "scheme.skip_still_water": False}
+
     def command(self, name: str, settings: Settings, threads: int = 1) -> list[str]:
         return run_command(self.case(name), self.output, {**NO_OUTPUT, **settings}, threads)
 
@@ -135,4 +139,6 @@ class Session:
     def results(self, name: str, settings: Settings) -> Results:
         """An untimed run that writes its first and last depth and velocity."""
         execute(self.command(name, {**settings, "output.variables": ["depth", "u", "v"]}))
-        return Results(self.output)
+        kept = self.folder / "kept"
+        shutil.rmtree(kept, ignore_errors=True)
+        return Results(self.output.rename(kept))

@@ -1,42 +1,51 @@
 """Time beside the peers."""
 
+from collections.abc import Callable, Generator
+from functools import partial
+
 import numpy as np
 
 from benchmarks import peers
-from benchmarks.session import Session, Timing
+from benchmarks.session import Session
 from validation import exact, triangles
 from validation.figures import Figure
 from validation.harness import Figures, mean_error
 from validation.program import Array, RunFailed
 
 
-def own(timing: Timing, label: str = "Kinlay") -> Figures:
-    yield Figure(f"{label}: {timing.summary['steps']} steps", timing.cpu, "s")
-    yield Figure(f"{label}: cell-layer-steps", timing.work / timing.cpu / 1e6, "million/s")
+def beside(
+    session: Session,
+    case: str,
+    layers: int,
+    target: float,
+    peer_name: str,
+    run_peer: Callable[[], peers.PeerRun],
+) -> Generator[Figure, None, peers.PeerRun | None]:
+    """Kinlay's times with still water skipped and computed, and the peer's over each."""
+    label = f"`layers = {layers}`"
+    timing = session.time(case, session.standard(case, layers))
+    full = session.time(case, session.computed(case, layers))
+    yield Figure(f"Kinlay, {label}: {timing.summary['steps']} steps", timing.cpu, "s")
+    yield Figure("Share of the cells computed", 100 * timing.summary["computed_share"], "%")
+    yield Figure("With still water computed", full.cpu, "s")
+    yield Figure("Cell-layer-steps then", full.work / full.cpu / 1e6, "million/s")
+    if not peers.present(session, peer_name):
+        return None
+    peer = run_peer()
+    yield Figure(f"{peer_name}, {label}: {peer.steps} steps", peer.timing.cpu, "s")
+    yield Figure("**Its time over Kinlay's**", peer.timing.cpu / timing.cpu, at_least=target)
+    yield Figure("The same, with still water computed", peer.timing.cpu / full.cpu)
+    return peer
 
 
-def ratio(timing: Timing, peer: peers.PeerRun, label: str, target: float) -> Figures:
-    yield Figure(f"{label}: {peer.steps} steps", peer.timing.cpu, "s")
-    yield Figure(f"{label}: its time over Kinlay's", peer.timing.cpu / timing.cpu, at_least=target)
-
-
-def against_basilisk(session: Session, case: str, side: int) -> Figures:
-    for layers, label, target in ((1, "1 layer", 8), (10, "10 layers", 12)):
-        settings = session.standard(case, layers)
-        timing = session.time(case, settings)
-        yield from own(timing, f"Kinlay, {label}")
-        first = None
-        if (case, layers) == ("channel", 10):
-            first = session.time(case, {**settings, "scheme.order": 1})
-            yield from own(first, f"Kinlay at order 1, {label}")
-        if peers.present(session, "Basilisk"):
-            peer = peers.basilisk(session, case, side // session.shrink, layers)
-            yield from ratio(timing, peer, f"Basilisk, {label}", target)
-            if first:
-                gain = (first.summary["steps"] / first.cpu) / (peer.steps / peer.timing.cpu)
-                yield Figure(
-                    "Cell-layer-steps a second at order 1 over Basilisk's", gain, at_least=20
-                )
+def against_basilisk(
+    session: Session, case: str, side: int
+) -> Generator[Figure, None, peers.PeerRun | None]:
+    """Returns the peer's run with 10 layers."""
+    for layers, target in ((1, 8), (10, 12)):
+        run_peer = partial(peers.basilisk, session, case, side // session.shrink, layers)
+        peer = yield from beside(session, case, layers, target, "Basilisk", run_peer)
+    return peer
 
 
 def channel(session: Session) -> Figures:
@@ -44,13 +53,22 @@ def channel(session: Session) -> Figures:
     viscosity of 1e-3 m²/s and a no-slip bed. The peer is Basilisk's `saint-venant.h` on its
     Cartesian grid, built with `-O3 -march=native`. With one layer it skips viscosity and
     friction."""
-    return against_basilisk(session, "channel", 8192)
+    peer = yield from against_basilisk(session, "channel", 8192)
+    for settings, label, target in (
+        (session.standard, "Order 1, 10 layers", None),
+        (session.computed, "Order 1 with still water computed", 20),
+    ):
+        first = session.time("channel", {**settings("channel", 10), "scheme.order": 1})
+        yield Figure(f"{label}: cell-layer-steps", first.work / first.cpu / 1e6, "million/s")
+        if peer:
+            gain = (first.summary["steps"] / first.cpu) / (peer.steps / peer.timing.cpu)
+            yield Figure("That rate over Basilisk's", gain, at_least=target)
 
 
 def grid(session: Session) -> Figures:
     """As [channel](#channel), on 512² cells over 100 × 100 m, with 2 m of water within 20 m of the
     centre."""
-    return against_basilisk(session, "grid", 512)
+    yield from against_basilisk(session, "grid", 512)
 
 
 def radial_dam_break(radius: Array, cells: int) -> Array:
@@ -74,16 +92,11 @@ def on_triangles(session: Session) -> Figures:
     """The flow of [grid](#grid), inviscid and with one layer, on 256² squares each cut in four. The
     peer is ANUGA's DE1 in its fastest CPU mode. Errors are against the radial equations, solved
     apart from both on cells of 2.5 mm."""
-    settings = session.standard("triangles")
-    timing = session.time("triangles", settings)
-    yield from own(timing)
-    run = session.results("triangles", settings)
+    run = session.results("triangles", session.standard("triangles"))
     solution = radial_dam_break(np.hypot(run["x"] - 50, run["y"] - 50), 16000 // session.shrink)
-    bound = None
-    if peers.present(session, "ANUGA"):
-        peer = peers.anuga(session, run, end=3)
-        yield from ratio(timing, peer, "ANUGA", 10)
-        bound = mean_error(peer.depth, solution)
+    run_peer = partial(peers.anuga, session, run, end=3)
+    peer = yield from beside(session, "triangles", 1, 10, "ANUGA", run_peer)
+    bound = mean_error(peer.depth, solution) if peer else None
     error = mean_error(run.last("depth"), solution)
     yield Figure("Mean error of depth, bounded by ANUGA's", error, "m", at_most=bound)
 
@@ -92,17 +105,10 @@ def malpasset(session: Session) -> Figures:
     """The start of the [Malpasset flood](validation.md#malpasset) on the large mesh of 104,000
     triangles, beside ANUGA's DE1 with its skipping of dry cells on. ANUGA needs hours for the whole
     flood; `--malpasset-end 4000` runs that."""
-    settings = session.standard("malpasset")
-    timing = session.time("malpasset", settings)
-    yield Figure(
-        f"Kinlay to t = {session.malpasset_end:g} s: {timing.summary['steps']} steps",
-        timing.cpu,
-        "s",
-    )
-    if peers.present(session, "ANUGA"):
-        run = session.results("malpasset", settings)
-        peer = peers.anuga(session, run, session.malpasset_end, manning=1 / 30)
-        yield from ratio(timing, peer, "ANUGA", 10)
+    run = session.results("malpasset", session.standard("malpasset"))
+    session.notes.append(f"To t = {session.malpasset_end:g} s.")
+    run_peer = partial(peers.anuga, session, run, session.malpasset_end, manning=1 / 30)
+    if peer := (yield from beside(session, "malpasset", 1, 10, "ANUGA", run_peer)):
         wet = (peer.depth > 0.01) | (run.last("depth") > 0.01)
         difference = mean_error(run.last("depth")[wet], peer.depth[wet])
         yield Figure("Mean difference of depth between the two, where wet", difference, "m")
@@ -110,7 +116,7 @@ def malpasset(session: Session) -> Figures:
 
 def instruction_sets(session: Session) -> Figures:
     """The standard cases with each value of `KINLAY_INSTRUCTION_SET` that the build and the machine
-    have: cell-layer-steps a second in the solver, over the first half second of the flow."""
+    have: cell-layer-steps a second in the solver, over the first quarter second of the flow."""
     for simd in ("avx512", "avx2", "portable"):
         try:
             session.time("channel", {"mesh.cells": 16}, simd=simd)
@@ -118,7 +124,7 @@ def instruction_sets(session: Session) -> Figures:
             session.notes.append(f"`{simd}` is not available on this machine or in this build.")
             continue
         for case, layers in (("channel", 10), ("grid", 10), ("grid", 1), ("triangles", 1)):
-            settings = {**session.standard(case, layers), "time.end": 0.5}
+            settings = {**session.computed(case, layers), "time.end": 0.25}
             cost = session.time(case, settings, simd=simd).step_cost
             yield Figure(f"`{simd}`, {case}, `layers = {layers}`", 1e-6 / cost, "million/s")
 
