@@ -87,7 +87,8 @@ bool is_adcirc(std::string_view head) {
   Scanner in(text, "");
   if (!skip_adcirc_title(in)) return false;
   const auto is_count = [&] { return std::ranges::all_of(in.word(), is_digit); };
-  if (!is_count() || !is_count()) return false;
+  const bool cells = is_count(), nodes = is_count();
+  if (!cells || !nodes) return false;
   in.line();
   return is_count();
 }
