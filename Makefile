@@ -19,9 +19,8 @@ unexport PYTHONDONTWRITEBYTECODE
 
 APT := sh tools/apt.sh
 BIN := $(CURDIR)/.venv/bin
-CONFIGURE := cmake -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON \
-  -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 $(CMAKE_FLAGS)
-CXX_FILES = $(shell find $(wildcard app benchmarks python src tests) -name '*.[ch]pp')
+CONFIGURE := cmake -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+CXX_FILES = $(shell find app benchmarks python src tests -name '*.[ch]pp')
 # The widest instruction set of this machine.
 NATIVE = $(shell grep -qsw avx512vl /proc/cpuinfo && echo avx512 || \
   { grep -qsw avx2 /proc/cpuinfo && echo avx2; } || echo portable)
@@ -38,7 +37,7 @@ all:
 # A first build leaves out Python and the instruction sets that this machine would not choose.
 demo:
 	@$(APT) $(APT_BUILD)
-	@test -f build/build.ninja || $(CONFIGURE) -B build -DKINLAY_INSTRUCTION_SETS=$(NATIVE)
+	@test -f build/build.ninja || $(CONFIGURE) -B build -DKINLAY_INSTRUCTION_SETS=$(NATIVE) $(CMAKE_FLAGS)
 	@cmake --build build -j $(JOBS) -t kinlay_app
 	build/kinlay run examples/wind_lake.toml -o build/demo --overwrite
 	build/kinlay report build/demo
@@ -93,7 +92,7 @@ clean:
 TESTS := OFF
 compile: .venv/build.txt
 	@$(CONFIGURE) -B build -DKINLAY_INSTRUCTION_SETS=all -DKINLAY_TESTS=$(TESTS) \
-	  -DKINLAY_PYTHON=$(if $(wildcard python/CMakeLists.txt),ON,OFF) -DPython_EXECUTABLE=$(BIN)/python
+	  -DKINLAY_PYTHON=ON -DPython_EXECUTABLE=$(BIN)/python $(CMAKE_FLAGS)
 	@MAKEFLAGS= cmake --build build -j $(JOBS)
 	@echo "$(CURDIR)/build/python" > \
 	  "$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')/kinlay.pth"
@@ -109,7 +108,7 @@ lint:
 	@clang-format --dry-run --Werror $(CXX_FILES)
 	$(BIN)/ruff format --check .
 	$(BIN)/ruff check .
-	$(BIN)/mypy $(wildcard python/kinlay) validation benchmarks
+	$(BIN)/mypy python/kinlay validation benchmarks
 
 tidy:
 	$(BIN)/python tools/tidy.py build $(JOBS)
