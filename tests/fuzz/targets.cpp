@@ -60,7 +60,7 @@ io::SampleVariable fuzzed(FuzzedDataProvider& input, const std::map<std::string,
   for (std::size_t k = 0; k < count; ++k) {
     variable.values.push_back(rarely()
                                   ? std::bit_cast<double>(input.ConsumeIntegral<std::uint64_t>())
-                                  : double(k) + input.ConsumeIntegral<std::uint8_t>() / 8);
+                                  : double(k) + (input.ConsumeIntegral<std::uint8_t>() >> 3));
   }
   return variable;
 }

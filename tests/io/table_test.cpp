@@ -24,15 +24,15 @@ TEST(Table, EveryFormGivesTheCleanResult) {
                 "TIME ; Discharge ;\n0;1.234,5;\n1800;\u22122,25;\n;;\n",
                 "sep=;\ntime;q\n0;1\u00a0234,5\n1800;-2,25\n",
                 "\"time\",\"flow\"\n\"0\",\"1,234.5\"\n\"1800\",\"-2.25\"\n",
-                "Weir 12\nExported "
-                "2024\nStation,9414290\nRows,2\n\nlevel,flow,time\n1,1234.5,0\n2,-2.25,1800\n",
+                ("Weir 12\nExported 2024\nStation,9414290\nRows,2\n\n"
+                 "level,flow,time\n1,1234.5,0\n2,-2.25,1800\n"),
                 "Survey of 3 May\ntime\tlevel\tflow\n0\t\t1234.5\n1800\t2\t-2.25\n",
                 "time,flow,remark\n0,1234.5,\"read by eye,\n\"\"roughly\"\"\"\n1800,-2.25,\n",
                 "time,flow\n0,1234.5\ntime,flow\n1800,-2.25\n",
                 "time,flow\n1800,-2.25\n0,1234.5\n",
                 "time,flow\n00:00,1234.5\n00:30,-2.25\n",
-                "Time (h),D\xe9"
-                "bit (m\xb3/s)\n0,1234.5\n0.5,-2.25\n",
+                ("Time (h),D\xe9"
+                 "bit (m\xb3/s)\n0,1234.5\n0.5,-2.25\n"),
                 "time\uff08h\uff09,flow\n\uff10,1234.5\n0.5,-2.25\n",
                 "time,flow\nmin,l/s\n0,1234500\n30,-2250\n",
                 "time_min,flow_l_s\n0,1234500\n30,-2250\n",
@@ -208,7 +208,7 @@ TEST(Points, ScatteredPointsReproduceAPlaneAndALatticeASaddle) {
     const double x = 10 * std::fmod(k * 0.6180339887, 1), y = k / 10.0;
     scattered.push_back({500000 + x, 6000000 + y});
     plane.push_back(2 * x - 3 * y);
-    lattice.push_back({double(k / 10), std::pow(k % 10, 2)});
+    lattice.push_back({std::floor(k / 10.0), std::pow(k % 10, 2)});
     saddle.push_back(lattice.back().x * lattice.back().y);
   }
   const Scatter triangles(scattered, plane), rectangles(lattice, saddle);

@@ -30,13 +30,14 @@ using namespace scheme;
 using Tag = hn::CappedTag<double, max_lanes>;
 using Register = hn::Vec<Tag>;
 using Flags = hn::Mask<Tag>;
-constexpr int register_lanes = static_cast<int>(hn::MaxLanes(Tag{}));
+inline constexpr int register_lanes = static_cast<int>(hn::MaxLanes(Tag{}));
 
 /// The stages are long chains of dependent operations. Two registers side by side give a processor
 /// something to do while it waits, but only a channel has few enough values to afford them.
-constexpr bool doubled = Shape::KINLAY_SHAPE < Shape::grid;
-constexpr int registers = doubled && register_lanes > 1 && register_lanes < max_lanes ? 2 : 1;
-constexpr int lanes = registers * register_lanes;
+inline constexpr bool doubled = Shape::KINLAY_SHAPE < Shape::grid;  // NOLINT(misc-redundant-*)
+inline constexpr int registers =
+    doubled && register_lanes > 1 && register_lanes < max_lanes ? 2 : 1;
+inline constexpr int lanes = registers * register_lanes;
 
 /// A Pack or a Mask from f(i) for each register i.
 template <class Result, class Function>
