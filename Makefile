@@ -123,7 +123,7 @@ sanitize:
 	  -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1 -DKINLAY_MPI=OFF \
 	  -DKINLAY_INSTRUCTION_SETS=$(NATIVE)
 	@cmake --build build-sanitize -j $(JOBS)
-	ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure --no-tests=error
+	KINLAY_TRIALS=1 ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure --no-tests=error
 
 product:
 	$(BIN)/pytest tests -m "not slow" -n $(JOBS) --dist loadfile -rs
