@@ -41,8 +41,6 @@ def case_name(text, block):
 
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md"])
 def test_code_blocks(cli, monkeypatch, page):
-    if not (ROOT / page).exists():
-        pytest.skip(f"there is no {page}")
     matplotlib.use("agg")
     monkeypatch.chdir(cli.folder)
     text, names = (ROOT / page).read_text(), {}
@@ -60,3 +58,19 @@ def test_code_blocks(cli, monkeypatch, page):
             assert language in ("sh", "bash"), f"{page}: mark the block as sh, toml, python or text"
             run_shell(code, cli.folder, cli.path)
     plt.close("all")
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text()), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links():
+    broken = []
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
+        prose = BLOCK.sub("", page.read_text())
+        for name, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)\)", prose):
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {name}#{anchor}")
+    assert broken == []

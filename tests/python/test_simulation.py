@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -197,6 +198,14 @@ def test_another_thread_runs_meanwhile_and_can_stop_it():
     assert simulation.run() is False
     thread.join()
     assert "another thread" in refusals[0]
+
+
+def test_simulations_side_by_side_give_the_same_bits(cases, runs):
+    simulations = [Simulation(cases["mesh"], folder=str(k), threads=1) for k in range(4)]
+    with ThreadPoolExecutor(4) as pool:
+        assert all(pool.map(Simulation.run, simulations))
+    written = {Path(str(k), "results.nc").read_bytes() for k in range(4)}
+    assert written == {(runs["mesh"] / "results.nc").read_bytes()}
 
 
 def test_ctrl_c_inside_a_step_waits_for_its_end():
