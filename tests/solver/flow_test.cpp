@@ -124,6 +124,21 @@ TEST(Boundary, DrawingMoreThanThereIsWarnsOnceAndCountsTheShortfall) {
   EXPECT_NEAR(pump.shortfall - pump.entered.volume, 20, 1e-11);
 }
 
+/// Half of a lock exchange. In theory the sea enters through half the depth at sqrt(g' h) / 2.
+TEST(Boundary, DenseWaterOutsideALevelDrivesAnExchange) {
+  constexpr double depth = 10, end = 4000;
+  Problem problem{channel(100, 4000), equal_layers(16)};
+  problem.depth = Field::constant(depth);
+  problem.physics.vertical_viscosity = 1e-4;
+  problem.tracers = {{"salt", Field::constant(0), 5}};
+  problem.boundaries = {{"sea", BoundaryType::level, {{0, 0}}, Field::constant(depth)}};
+  problem.boundaries[0].tracers = {Field::constant(1)};
+  Solver solver = solve(problem);
+  advance(solver, end);
+  const double theory = end * depth / 2 * std::sqrt(g * 5 / 1000 * depth) / 2;
+  EXPECT_NEAR(solver.budget().held.tracers[0] / theory, 1, 0.25);
+}
+
 /// Disturbances must leave through open sides, not grow at them.
 TEST(Boundary, ALevelOnTrianglesIsStable) {
   Dice dice(1);

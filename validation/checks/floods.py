@@ -78,7 +78,11 @@ def malpasset(study: Study) -> Figures:
     holds it. High-water marks lie at the edge of the flood, so where that cell stays dry the point
     takes the nearest flooded one. The bound is the best entry of the CADAM project. EDF assembled
     the data in `malpasset`: marks surveyed by the police, the failure times of three transformers,
-    and the gauges of its 1:400 model."""
+    and the gauges of its 1:400 model.
+
+    With one layer the bound is missed. The largest error is at the first mark, in the gorge below
+    the dam, where the depth-averaged equations give a brief surge. ANUGA 4.2's DE1 gives one too on
+    this mesh, 17 m above the mark. The CADAM entry had results at only 12 of the marks."""
     return malpasset_run(study, {})
 
 

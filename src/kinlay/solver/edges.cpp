@@ -56,6 +56,24 @@ void shape_profile(const Model& model, const Imposed& imposed, int index, double
   }
 }
 
+/// Water that stands outside presses with its own density, which drives an exchange of the two.
+/// Fills the further thrust on each layer.
+void press_from_outside(const Model& model, const Imposed& imposed, int index, const Edge& edge,
+                        double* thrusts) {
+  const int layers = model.layers.count;
+  scheme::Sounding<double> excess{};
+  for (int k = layers - 1; k >= 0; --k) {
+    const auto inside = [&](int t) { return edge.tracers[t * layers + k]; };
+    const auto outside = [&](int t) {
+      return imposed.tracers[t].empty() ? inside(t) : imposed.tracers[t][index * layers + k];
+    };
+    const double weight = model.weight(outside) - model.weight(inside);
+    if (k + 1 == layers) excess.weight = weight;
+    excess.descend(edge.depth * model.layers.descent(k), weight);
+    thrusts[k] = edge.depth * excess.pressure;
+  }
+}
+
 }  // namespace
 
 void close_edge(const Sweep& sweep, Tile& tile, const MarkedFace& face, Edge& edge) {
@@ -74,11 +92,18 @@ void close_edge(const Sweep& sweep, Tile& tile, const MarkedFace& face, Edge& ed
   const double to_inflow = -sweep.dt * face.length;
   const double thrust = scheme::hydrostatic_thrust(stream.h, model.gravity) -
                         scheme::hydrostatic_thrust(edge.depth, model.gravity);
+  double pressed[max_layers];
+  const bool dense = model.state.weight != off &&
+                     (imposed.type == BoundaryType::level || imposed.type == BoundaryType::open) &&
+                     !std::ranges::all_of(imposed.tracers, &std::vector<double>::empty);
+  if (dense) press_from_outside(model, imposed, face.index, edge, pressed);
   const double potential = model.gravity * (stream.h + (ground - sweep.datum));
   for (int k = 0; k < layers; ++k) {
     const double u = edge.normal[k], v = edge.tangent[k];
     const double mass = edge.mass[k] = stream.h * u;
     edge.normal[k] = mass * u + thrust;
+    // Standing water brings no shear of its own, which bounds the speed of an exchange.
+    if (dense) edge.normal[k] += pressed[k] + mass * scheme::positive(std::min(stream.u, 0.0) - u);
     edge.tangent[k] = mass * v;
     edge.energy += model.layers.fraction[k] * mass * ((u * u + v * v) / 2 + potential);
     for (int t = 0; t < model.tracer_count; ++t) {

@@ -7,6 +7,7 @@
 #include <array>
 #include <vector>
 
+#include "kinlay/scheme/density.hpp"
 #include "kinlay/solver/problem.hpp"
 
 namespace kinlay::solver {
@@ -100,6 +101,9 @@ struct Layers {
   Array central{};             ///< half a layer over the distance between its neighbours' middles
   double profile_lead = 0;     ///< see scheme::WallLaw
 
+  /// Down to a layer's middle, from that of the layer above or from the surface.
+  double descent(int k) const { return k + 1 == count ? 0.5 * fraction[k] : gap[k]; }
+
   /// The depth mean of a value for each layer.
   double mean(const double* values) const {
     double sum = 0;
@@ -163,6 +167,17 @@ struct Model {
   WorkPlanes work;
   FluxPlanes flux;
   Accounts accounts;
+
+  /// g (rho - rho0) / rho0 of water in which tracer t has the value `value(t)`.
+  template <class Value>
+  auto weight(Value value) const {
+    decltype(value(0)) excess = 0.0;
+    if (seawater)
+      excess = scheme::seawater_density(value(seawater->temperature), value(seawater->salinity)) -
+               density;
+    for (int t = 0; t < user_tracers; ++t) excess += tracers[t].density_coefficient * value(t);
+    return (gravity / density) * excess;
+  }
 
   bool structured() const { return shape <= Shape::grid; }
   int velocity_plane(int layer) const { return state.velocity + layer * components; }

@@ -9,21 +9,11 @@ namespace {
 
 template <class Row>
 KINLAY_STAGE void weigh(const Model& __restrict model, const Row row) {
-  const double per_density = model.gravity / model.density;
   for (int lane = 0; lane < row.own_end; lane += lanes) {
     const auto state = row.at(lane).state;
     Pack heaviest = -1e300, lightest = 1e300;
     for (int k = 0; k < model.layers.count; ++k) {
-      Pack excess = 0.0;
-      if (model.seawater) {
-        excess = seawater_density(state[model.tracer_plane(model.seawater->temperature, k)],
-                                  state[model.tracer_plane(model.seawater->salinity, k)]) -
-                 model.density;
-      }
-      for (int t = 0; t < model.user_tracers; ++t) {
-        excess += model.tracers[t].density_coefficient * state[model.tracer_plane(t, k)];
-      }
-      const Pack weight = per_density * excess;
+      const Pack weight = model.weight([&](int t) { return state[model.tracer_plane(t, k)]; });
       state.set(model.state.weight + k, weight);
       heaviest = max(heaviest, weight);
       lightest = min(lightest, weight);
@@ -66,7 +56,7 @@ KINLAY_STAGE void find_baroclinic_force(const Model& __restrict model, const Row
              (rise < neighbours.depths[side]);
     });
     for (int k = layers.count - 1; k >= 0; --k) {
-      const double descent = k + 1 == layers.count ? 0.5 * layers.fraction[k] : layers.gap[k];
+      const double descent = layers.descent(k);
       here.descend(descent * h, cells.state[model.state.weight + k]);
       const auto to = neighbours.template around<Pack>([&](int side) {
         there[side].descend(descent * neighbours.depths[side],
