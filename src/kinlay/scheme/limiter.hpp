@@ -13,11 +13,13 @@ T monotonised(const T& wanted, const T& behind, const T& ahead) {
 }
 
 /// The share of a velocity's gradient that a cell uses. Over a bed that departs from a plane by a
-/// few hundredths of the depth the velocity is not smooth, and a full gradient would let eddies
-/// grow.
+/// good part of the depth the velocity is not smooth. In slow water far smaller bumps would let
+/// eddies grow, up to a Froude number of a few hundredths; from 0.1 that needs no guard.
 template <class T>
-T smooth_share(const T& ruggedness, const T& h) {
-  return positive(1.0 - 16.0 * ruggedness / (h + tiny));
+T smooth_share(const T& ruggedness, const T& h, const T& speed_squared, double gravity) {
+  const T per_depth = 1.0 / (h + tiny);
+  const T slow = positive(1.0 - (100 / gravity) * speed_squared * per_depth);
+  return positive(1.0 - (2.0 + 14.0 * slow) * ruggedness * per_depth);
 }
 
 /// The largest factor, at most 1, for which factor * wanted <= allowed. Neither is negative.

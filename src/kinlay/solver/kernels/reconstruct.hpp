@@ -66,13 +66,15 @@ class Reconstruction {
 
   /// Returns the mean of div(h u).
   Pack advect() {
-    const SurfaceSlopes<Cells> slopes(model_, cells_, neighbours_, p_.h, p_.level,
-                                      [&] { return mean([&](int k) { return velocity(k); }); });
+    const auto mean_velocity = [&] { return mean([&](int k) { return velocity(k); }); };
+    const SurfaceSlopes<Cells> slopes(model_, cells_, neighbours_, p_.h, p_.level, mean_velocity);
     p_.depth_slope = slopes.depth;
     p_.level_slope = slopes.level;
     const Velocity gravity = model_.gravity * resize<components>(slopes.level);
     const bool forced = has_body_force(model_);
-    const Pack smooth = rugged_ ? smooth_share(p_.ruggedness, p_.h) : 1.0;
+    const Pack smooth =
+        rugged_ ? smooth_share(p_.ruggedness, p_.h, squared_norm(mean_velocity()), model_.gravity)
+                : 1.0;
     return mean([&](int k) {
       const Velocity u = velocity(k);
       Shear gradient = cells_.limited_gradient(neighbours_.of_velocity(plane(k), u));
