@@ -171,7 +171,12 @@ KINLAY_STAGE void cross_faces(const Model& __restrict model, const Faces& given)
     };
     const Pack h_left = depth(faces.left);
     const Pack h_right = depth(faces.right);
-    if (!any(max(h_left, h_right) > 0.0)) [[unlikely]] {
+    // A wet cell may show a face no water, and still feel a thrust there.
+    const auto beside_water = [&] {
+      return any(max(faces.left.state[StatePlanes::depth], faces.right.state[StatePlanes::depth]) >
+                 model.dry);
+    };
+    if (!any(max(h_left, h_right) > 0.0) && !beside_water()) [[unlikely]] {
       const int layers = layer_count<Layered>(model);
       for (int k = 0; k < layers; ++k) {
         faces.put(FluxPlanes::mass(k), 0.0);
