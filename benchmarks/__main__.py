@@ -64,7 +64,9 @@ def hardware() -> str:
     text = info.read_text() if info.exists() else ""
     model = re.search(r"model name\s*: (.+)", text)
     widest = " with AVX-512" if "avx512f" in text else " with AVX2" if "avx2" in text else ""
-    return f"{model[1] if model else platform.machine()}{widest}, {os.cpu_count()} cores"
+    family = re.search(r"cpu family\s*: (\d+)\s+model\s*: (\d+)", text)
+    kind = f" (family {family[1]}, model {family[2]})" if family else ""
+    return f"{model[1] if model else platform.machine()}{kind}{widest}, {os.cpu_count()} cores"
 
 
 def measure(name: str, session: Session, docs: Path) -> Record:

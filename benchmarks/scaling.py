@@ -26,7 +26,8 @@ def threads(session: Session) -> Figures:
 
 def ranks(session: Session) -> Figures:
     """Two MPI ranks against one, in clock time and in the resident memory of the larger. Messages
-    are those that the busier rank sends in a step."""
+    are those that the busier rank sends in a step. Memory includes the 24 MB that each process
+    needs for its libraries and MPI, and the plan of the mesh, which every rank holds."""
     for case in ("grid", "malpasset"):
         settings = session.computed(case, 10)
         if case == "malpasset":
@@ -84,7 +85,9 @@ def dry_land(session: Session) -> Figures:
 
 
 def tracer(session: Session) -> Figures:
-    """The CPU time that one passive tracer adds, with 10 layers."""
+    """The CPU time that one passive tracer adds, with 10 layers. A tracer is one more layered
+    field beside the velocity, which has one component in a channel and two on a grid. The grid's
+    figure is from single runs, and short runs have given up to 55 %."""
     for case in ("channel", "grid"):
         settings = session.computed(case, 10)
         plain = session.time(case, settings)

@@ -71,7 +71,6 @@ def test_links():
         prose = BLOCK.sub("", page.read_text())
         for name, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)\)", prose):
             target = page.parent / name if name else page
-            generated = name.endswith("performance.md")  # `make bench` writes its headings
-            if not target.exists() or (anchor and not generated and anchor not in anchors(target)):
+            if not target.exists() or (anchor and anchor not in anchors(target)):
                 broken.append(f"{page.name}: {name}#{anchor}")
     assert broken == []
