@@ -27,6 +27,15 @@ class FlushDenormals {
 #endif
 };
 
+/// A thread needs enough work to repay its waits, which are long on a busy machine.
+int default_threads(const Domain& domain) {
+  if (ranks::count() > 1) return 1;
+  constexpr std::int64_t least_cell_layers = 4000;
+  const std::int64_t work = std::int64_t{domain.mesh.cells_inside()} * domain.model.layers.count;
+  return static_cast<int>(
+      std::clamp<std::int64_t>(work / least_cell_layers, 1, omp_get_max_threads()));
+}
+
 std::size_t work_size(const Model& model, const Tile& tile) {
   const std::size_t work = model.work.count, flux = model.flux.count;
   if (model.structured()) return 2 * (work + 2 * flux) * tile.pitch;
@@ -42,9 +51,7 @@ Stepper::Stepper(Domain& domain, const Boundaries& boundaries, const Sources& so
       boundaries_(boundaries),
       sources_(sources),
       kernels_(kernels),
-      threads_(threads > 0          ? threads
-               : ranks::count() > 1 ? 1
-                                    : omp_get_max_threads()),
+      threads_(threads > 0 ? threads : default_threads(domain)),
       order_(domain.tiles.size()),
       posted_(domain.tiles.size()) {
   std::iota(order_.begin(), order_.end(), 0);
