@@ -3,8 +3,10 @@
 
 #include <algorithm>
 #include <functional>
+#include <memory>
 #include <span>
 #include <utility>
+#include <vector>
 
 #include "kinlay/mesh/mesh.hpp"
 
@@ -28,6 +30,9 @@ struct Field {
   std::function<void(std::span<const Site> sites, double time, std::span<double> values)> evaluate;
   bool varies_in_space = true;
   bool varies_in_time = false;
+  /// If the field is linear in time between some increasing times, those times. They let a step
+  /// take its exact mean from few values.
+  std::shared_ptr<const std::vector<double>> knots;
 
   explicit operator bool() const { return static_cast<bool>(evaluate); }
 

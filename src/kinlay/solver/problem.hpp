@@ -32,6 +32,9 @@ struct Boundary {
   double slope = 0;                           ///< normal_depth; needs a turbulent friction law
   double until = std::numeric_limits<double>::infinity();  ///< the boundary is open afterwards
   std::vector<Field> tracers;  ///< inflowing values, layered; if missing or empty, those inside
+  /// level and open, optional: the air pressure, Pa, at which the level is `value`. Under any other
+  /// the level follows the inverse barometer.
+  std::optional<double> reference_pressure;
 };
 
 /// Water added (or drawn, if negative) evenly over the area of some cells.
@@ -59,6 +62,8 @@ struct Tracer {
   double settling = 0;                ///< m/s, downward
   bool deposits = false;              ///< whether what settles leaves through the bed
   double rain = 0;                    ///< its value in rain
+  /// Whether it leaves with evaporating water. If unset, only Seawater::temperature does.
+  std::optional<bool> evaporates;
 };
 
 /// Density from UNESCO's 1981 equation of state, beside any density_coefficient.

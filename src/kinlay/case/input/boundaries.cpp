@@ -1,5 +1,6 @@
 // [boundary.NAME]
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "kinlay/case/input/digest.hpp"
@@ -136,6 +137,29 @@ std::vector<std::array<double, 2>> read_rating(Context& context, Node& node) {
   return rating;
 }
 
+std::optional<double> read_reference_pressure(Context& context, Node& spec,
+                                              const solver::Problem& problem, const Faces& faces) {
+  constexpr double standard_atmosphere = 101325;
+  constexpr double deepest_storm = 2e4;  // Pa; none on record departs by more
+  const Node* follows = spec.find("inverse_barometer");
+  const Node* given = spec.find("reference_pressure");
+  if (!follows || !follows->boolean()) {
+    if (given) given->fail("acts only with inverse_barometer = true; add that, or remove this");
+    return std::nullopt;
+  }
+  if (!problem.forcing.pressure) follows->fail("needs forcing.pressure; add that, or remove this");
+  const double reference = spec.number_or("reference_pressure", standard_atmosphere);
+  const double pressure =
+      problem.forcing.pressure.at(sites_of(*context.mesh, problem.bed, faces).front(), 0);
+  if (!given && std::abs(pressure - reference) > deepest_storm) {
+    follows->fail(
+        "forcing.pressure is {:g} Pa here, far from the standard {:g} Pa; give "
+        "reference_pressure, such as 0 if the pressure is an anomaly",
+        pressure, reference);
+  }
+  return reference;
+}
+
 /// The keys that belong to the boundary's type.
 void read_condition(Context& context, Node& spec, const solver::Problem& problem,
                     solver::Boundary& boundary) {
@@ -157,6 +181,7 @@ void read_condition(Context& context, Node& spec, const solver::Problem& problem
       [[fallthrough]];
     case BoundaryType::open:
       boundary.value = optional_field(context, spec, "value", here({"m"}));
+      boundary.reference_pressure = read_reference_pressure(context, spec, problem, boundary.faces);
       break;
     case BoundaryType::state:
       boundary.depth = read_field(context, spec.require("depth", "0.5"), depth);

@@ -65,7 +65,9 @@ Field series_field(Context& context, Node& spec, io::Curve curve, bool dated, Tr
             std::ranges::fill(values,
                               holds ? rows->values[next - times.begin() - 1] : rows->at(time));
           },
-          false, true};
+          false,
+          true,
+          {rows, &rows->positions}};
 }
 
 /// Along x or y, a profile has no data beyond its ends. In the vertical it keeps its end values.

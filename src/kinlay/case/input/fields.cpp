@@ -168,6 +168,12 @@ Field read_field(Context& context, Node& node, const Use& use) {
     node.fail("varies in time, which this key cannot; give a field of space alone");
   }
   field.varies_in_time &= use.time == Use::Time::varies;
+  if (field.varies_in_time) {  // a step is planned before it is cut to the end of the run
+    field.evaluate = [inner = field.evaluate, last = context.last_time(use)](
+                         Sites sites, double time, auto values) {
+      inner(sites, std::min(time, last), values);
+    };
+  }
   trial.field = guarded(field, node, use,
                         node.is_text() ? "look for a division by zero, or a root or logarithm of a "
                                          "negative number"

@@ -31,14 +31,14 @@ constexpr Scope known_scopes[] = {
     {"boundaries", "*:boundary"},
     {"boundary",
      "type value:field profile:field depth:field u:field v:field slope until tracers:values line "
-     "where"},
+     "where inverse_barometer reference_pressure"},
     {"sources", "*:source"},
     {"source", "at radius polygon discharge:field tracers:values"},
     {"values", "*:field"},
     {"tracers", "*:tracer"},
     {"tracer",
      "initial:field units density_coefficient diffusivity:directions schmidt decay settling "
-     "deposits rain"},
+     "deposits rain evaporates"},
     {"particles", "at:points s release"},
     {"points", "file crs"},
     {"scheme", "order cfl theta audit skip_still_water"},

@@ -168,7 +168,7 @@ Field gridded_field(Context& context, Node& spec, const std::filesystem::path& f
                }
                grid.sample(points, time + shift, values);
              },
-             true, true};
+             true, true, std::make_shared<const std::vector<double>>(std::move(times))};
   }
   return filled(in_si_units(field, spec, grid.units(), trial.use), spec,
                 map_name(file, grid.extent()));

@@ -7,6 +7,7 @@
 #include "kinlay/case/input/parts.hpp"
 #include "kinlay/case/input/wording.hpp"
 #include "kinlay/io/text.hpp"
+#include "kinlay/io/units.hpp"
 
 namespace kinlay::input {
 namespace {
@@ -50,7 +51,15 @@ const std::string& read_tracer_name(const Node& spec) {
   return name;
 }
 
-solver::Tracer read_tracer(Context& context, Node& spec, Case& result) {
+bool is_temperature(Node& spec) {
+  if (const Node* units = spec.find("units"); units && !units->text().empty()) {
+    if (io::convertible(units->text(), "degC")) return true;
+  }
+  const std::string name = io::lower(spec.name);
+  return name == "temp" || name.find("temperature") != name.npos;
+}
+
+solver::Tracer read_tracer(Context& context, Node& spec, bool evaporation, Case& result) {
   solver::Tracer tracer{.name = read_tracer_name(spec)};
   spec.expand("initial");
   if (const Node* units = spec.find("units")) result.tracer_units[tracer.name] = units->text();
@@ -67,6 +76,11 @@ solver::Tracer read_tracer(Context& context, Node& spec, Case& result) {
   tracer.settling = spec.number_or("settling", 0);
   tracer.deposits = spec.boolean_or("deposits", false);
   tracer.rain = spec.number_or("rain", 0);
+  if (const Node* evaporates = spec.find("evaporates")) {
+    tracer.evaporates = evaporates->boolean();
+  } else if (evaporation && is_temperature(spec)) {
+    tracer.evaporates = true;
+  }
   return tracer;
 }
 
@@ -121,11 +135,13 @@ void read_initial(Context& context, Node& root, solver::Problem& problem) {
 }
 
 void read_tracers(Context& context, Node& root, Case& result) {
+  Node* forcing = root.find("forcing");
+  const bool evaporation = forcing && forcing->is_table() && forcing->find("evaporation");
   for (Node* spec : named_tables(root, "tracer")) {
     if (result.problem.tracers.size() == limits::tracers) {
       spec->fail("is over the limit of {} tracers; use fewer", limits::tracers);
     }
-    result.problem.tracers.push_back(read_tracer(context, *spec, result));
+    result.problem.tracers.push_back(read_tracer(context, *spec, evaporation, result));
   }
 }
 

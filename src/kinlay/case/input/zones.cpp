@@ -1,5 +1,6 @@
 // A field that polygons replace or add to.
 #include <algorithm>
+#include <set>
 
 #include "kinlay/case/input/fields.hpp"
 #include "kinlay/case/input/geometry.hpp"
@@ -60,6 +61,18 @@ void evaluate_zones(const std::vector<Zone>& zones, const Field& base, Sites sit
   add(base, nullptr);
 }
 
+/// Those of all the parts, if every part that varies in time has some.
+std::shared_ptr<const std::vector<double>> knots_of(const std::vector<Zone>& zones,
+                                                    const Field& base) {
+  std::set<double> times;
+  const auto add = [&](const Field& part) {
+    if (part.knots) times.insert(part.knots->begin(), part.knots->end());
+    return part.knots || !part.varies_in_time;
+  };
+  if (!add(base) || !std::ranges::all_of(zones, add, &Zone::field)) return nullptr;
+  return std::make_shared<const std::vector<double>>(times.begin(), times.end());
+}
+
 Field read_base(Context& context, Node& spec, Trial& trial) {
   if (Node* base = spec.find("base")) return read_form(context, *base, trial);
   if (trial.use.is_bed && context.file_bed) return context.file_bed;
@@ -83,7 +96,7 @@ Field zoned_field(Context& context, Node& spec, Trial& trial) {
   return {[zones, base](Sites sites, double time, std::span<double> values) {
             evaluate_zones(*zones, base, sites, time, values);
           },
-          true, in_time};
+          true, in_time, knots_of(*zones, base)};
 }
 
 }  // namespace kinlay::input
