@@ -19,6 +19,10 @@ T seawater_density(const T& temperature, const T& salinity) {
               4.8314e-4 * s);
 }
 
+/// Saturated brine is about this much denser than fresh water. Whatever evaporation leaves beyond
+/// that is a solid, and adds no weight.
+inline constexpr double brine_excess = 0.25;
+
 /// The middle of a layer, reached by descending a column from its surface.
 template <class T>
 struct Sounding {

@@ -27,18 +27,20 @@ struct FrictionEntry {
   std::array<std::string_view, 2> keys;  ///< the keys of its coefficients; empty if unused
   bool turbulent;                        ///< a drag on the depth-mean velocity
   bool allows_zero;                      ///< whether a coefficient may be 0
+  /// d(h U)/dh over U in uniform flow: how much faster than the water a flood wave runs.
+  double kinematic_speed = 1;
 };
 
 inline constexpr std::array<FrictionEntry, 9> friction_laws{{
     {FrictionLaw::none, "none", {}, false, true},
-    {FrictionLaw::navier, "navier", {"linear", "quadratic"}, false, true},
-    {FrictionLaw::no_slip, "no_slip", {}, false, true},
+    {FrictionLaw::navier, "navier", {"linear", "quadratic"}, false, true, 2},
+    {FrictionLaw::no_slip, "no_slip", {}, false, true, 3},
     {FrictionLaw::rayleigh, "rayleigh", {"rate"}, false, true},
-    {FrictionLaw::manning, "manning", {"n"}, true, true},
-    {FrictionLaw::strickler, "strickler", {"k"}, true, false},
-    {FrictionLaw::chezy, "chezy", {"c"}, true, false},
-    {FrictionLaw::darcy_weisbach, "darcy_weisbach", {"f"}, true, true},
-    {FrictionLaw::log_law, "log_law", {"roughness_height"}, true, false},
+    {FrictionLaw::manning, "manning", {"n"}, true, true, 5.0 / 3},
+    {FrictionLaw::strickler, "strickler", {"k"}, true, false, 5.0 / 3},
+    {FrictionLaw::chezy, "chezy", {"c"}, true, false, 1.5},
+    {FrictionLaw::darcy_weisbach, "darcy_weisbach", {"f"}, true, true, 1.5},
+    {FrictionLaw::log_law, "log_law", {"roughness_height"}, true, false, 5.0 / 3},
 }};
 
 constexpr const FrictionEntry& entry(FrictionLaw law) {
@@ -100,12 +102,6 @@ BedStress<T> slip_stress(FrictionLaw law, Coefficient coefficient, const T& h, d
     default:
       return {};
   }
-}
-
-/// A turbulent law under a constant viscosity: Cf max(|U|, |u|) u.
-template <class T>
-BedStress<T> mean_flow_stress(const T& cf, const T& mean_speed, const T& bed_speed) {
-  return {cf * positive(mean_speed - bed_speed), cf};
 }
 
 }  // namespace kinlay::scheme

@@ -45,13 +45,4 @@ Meeting<T> meet_at_submerged_sill(const T& h, const T& level, const T& sill, dou
   return {depth, surface_thrust(h, depth, -fall, gravity) - hydrostatic_thrust(depth, gravity)};
 }
 
-/// A step that hides most of a column stops slow water as a wall does; otherwise water that is
-/// trapped among banks would keep its velocity. Fast water climbs, and is left alone.
-/// `towards` is the speed at which the water nears the step.
-template <class T>
-T bank_thrust(const T& h, const T& met_depth, const T& towards, double gravity) {
-  return 0.5 * positive(h - 2.0 * met_depth) * positive(towards) *
-         positive(sqrt(gravity * h) - towards);
-}
-
 }  // namespace kinlay::scheme

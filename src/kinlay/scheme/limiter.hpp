@@ -12,14 +12,22 @@ T monotonised(const T& wanted, const T& behind, const T& ahead) {
   return min(max(wanted, min(max(behind, ahead), T{})), max(min(behind, ahead), T{}));
 }
 
-/// The share of a velocity's gradient that a cell uses. Over a bed that departs from a plane by a
-/// good part of the depth the velocity is not smooth. In slow water far smaller bumps would let
-/// eddies grow, up to a Froude number of a few hundredths; from 0.1 that needs no guard.
+/// A surface that bends by more than this share of the depth from cell to cell is a bore.
+inline constexpr double bore_bend = 0.02;
+
+/// At a bore the level and the velocity overshoot together, though each is limited. This limits
+/// the two waves u +- sqrt(g / h) level instead. A pair is the level and the velocity along the
+/// axis; `centring` turns the sum of the two differences into the wanted increment.
 template <class T>
-T smooth_share(const T& ruggedness, const T& h, const T& speed_squared, double gravity) {
-  const T per_depth = 1.0 / (h + tiny);
-  const T slow = positive(1.0 - (100 / gravity) * speed_squared * per_depth);
-  return positive(1.0 - (2.0 + 14.0 * slow) * ruggedness * per_depth);
+Vec<T, 2> monotonised_waves(const T& centring, const Vec<T, 2>& behind, const Vec<T, 2>& ahead,
+                            const T& h, double gravity) {
+  const T ratio = sqrt(gravity / h);
+  const auto wave = [&](const T& factor) {
+    const T before = behind.y + factor * behind.x, after = ahead.y + factor * ahead.x;
+    return monotonised(centring * (before + after), before, after);
+  };
+  const T forward = wave(ratio), backward = wave(-ratio);
+  return {0.5 * (forward - backward) / ratio, 0.5 * (forward + backward)};
 }
 
 /// The largest factor, at most 1, for which factor * wanted <= allowed. Neither is negative.
@@ -35,13 +43,6 @@ Vec<T, 2> monotonised_along(const Vec<T, 2>& wanted, const Vec<T, 2>& behind,
   return fitting_factor(squared_norm(wanted),
                         positive(min(dot(behind, wanted), dot(ahead, wanted)))) *
          wanted;
-}
-
-/// The share of its reconstruction that a sheet keeps. Sloping faces that miss each other by more
-/// than its depth would dam it; steps do not.
-template <class T>
-T sloping_share(const T& ruggedness, const T& h) {
-  return fitting_factor(ruggedness, 2.0 * h);
 }
 
 }  // namespace kinlay::scheme

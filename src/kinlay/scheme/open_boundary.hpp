@@ -11,6 +11,23 @@ struct Stream {
   double u = 0;
 };
 
+/// The velocity head that water may bring in through a level, on top of that level. With none, a
+/// river would enter lower than it is told to; with all that it asks for, a jet would feed on its
+/// own speed. So it has that of a broad `stream` alone, and only what is left once that head has
+/// been paid out of the `fall` to the outlets, or out of the head of critical flow.
+inline double approach_head(Stream stream, double fall, double gravity) {
+  const double head = square(stream.u) / (2 * gravity);
+  return clamp(min(fall, stream.h / 2) - head, 0.0, head);
+}
+
+/// As on an inner face, only the share `waves` of the flux is the waves'; the rest is carried at
+/// the speed of the water inside. See wave_share().
+inline Stream friction_limited(Stream face, double waves, Stream inside) {
+  if (face.h == 0) return face;
+  const double carried = inside.u > 0 ? inside.u * inside.h / face.h : face.u < 0 ? inside.u : 0;
+  return {face.h, waves * face.u + (1 - waves) * carried};
+}
+
 class OpenBoundary {
  public:
   OpenBoundary(Stream inside, double gravity)
@@ -22,7 +39,8 @@ class OpenBoundary {
     return with_celerity(invariant_ / 3);
   }
 
-  Stream at_depth(double h) const {
+  /// Water that enters has no more total head than h + approach; see approach_head().
+  Stream at_depth(double h, double approach) const {
     const double c = celerity(h);
     if (supercritical()) {
       // Only tailwater above the conjugate depth pushes a jump upstream.
@@ -31,7 +49,13 @@ class OpenBoundary {
       return {h, max(inside_.u - (h - inside_.h) * sqrt(0.5 * g_ * (1 / h + 1 / inside_.h)), -c)};
     }
     if (3 * c <= invariant_) return free_outflow();
-    return {h, max(invariant_ - 2 * c, -c)};
+    const Stream held{h, max(invariant_ - 2 * c, -c)};
+    if (held.u >= 0 || square(held.u) <= 2 * g_ * approach) return held;
+    // c^2 + (invariant - 2 c)^2 / 2 = g (h + approach), or critical flow if that is less.
+    const double energy = g_ * (h + approach);
+    const double drawn = (invariant_ + sqrt(3 * energy - square(invariant_) / 2)) / 3;
+    if (drawn < invariant_) return with_celerity(drawn);
+    return {2 * energy / (3 * g_), -sqrt(2 * energy / 3)};
   }
 
   /// Waves leave towards water in this state, and only its own invariant enters.

@@ -14,9 +14,9 @@ template <class T>
 class ShearFlux {
  public:
   /// internal_speed: that of the fastest internal wave, or 0 if the density is uniform.
-  ShearFlux(const Cloud<T>& left, const T& mean_left, const Cloud<T>& right, const T& mean_right,
-            const T& internal_speed)
-      : mean_(kinetic_flux(left, mean_left, right, mean_right)),
+  ShearFlux(const KineticFlux<T>& mean, const Cloud<T>& left, const T& mean_left,
+            const Cloud<T>& right, const T& mean_right, const T& internal_speed)
+      : mean_(mean),
         traffic_(mean_.forward + mean_.backward),
         damping_(0.5 * internal_speed * min(left.h, right.h)) {
     const T per_traffic = 1.0 / max(traffic_, tiny);

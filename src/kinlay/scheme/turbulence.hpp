@@ -5,24 +5,48 @@
 
 namespace kinlay::scheme {
 
+/// In uniform flow the bed's layer keeps at least this share of the mean speed.
+inline constexpr double least_bed_speed = 0.2;
+
 /// Makes a layered column carry, in uniform flow, the discharge that its friction law gives.
 ///
-/// There the closures below give U / u* = u_bed / u* + profile_lead, where profile_lead is the sum
-/// over the interfaces of (1 - s) ds / (kappa s). The law asks for U / u* = 1 / sqrt(Cf), which
-/// fixes the drag on the bed's layer. Over a bed so rough that this layer would have less than a
-/// fifth of the mean speed, the eddy viscosity is raised instead.
+/// There a closure gives U / u* = u_bed / u* + profile_lead, where profile_lead is the sum over the
+/// interfaces of (1 - s)^2 ds u* h / viscosity. The law asks for U / u* = 1 / sqrt(Cf), which fixes
+/// the drag on the bed's layer. Over a bed so rough that this layer would fall under
+/// least_bed_speed, the viscosity is raised instead.
 template <class T>
 struct WallLaw {
   T bed_drag;  ///< u*^2 / u_bed^2
-  T gain;      ///< a factor on the eddy viscosity, at least 1
+  T gain;      ///< a factor on the viscosity, at least 1
 
-  WallLaw(const T& cf, double profile_lead) {
-    const T lead = profile_lead * sqrt(cf);    // as a fraction of U
-    const T bed_speed = max(1.0 - lead, 0.2);  // likewise
-    bed_drag = cf / square(bed_speed);
-    gain = max(lead / 0.8, 1.0);
+  WallLaw(const T& cf, const T& profile_lead) {
+    const T lead = profile_lead * sqrt(cf);  // as a fraction of U
+    bed_drag = cf / square(max(1.0 - lead, least_bed_speed));
+    gain = max(lead / (1 - least_bed_speed), 1.0);
   }
 };
+
+/// The same without a closure, where the viscosity is as given: a stress of Cf max(U, u_bed)^2.
+/// The bed's layer takes it for as long as it keeps least_bed_speed, and no more than the
+/// share `most` of it. The rest is taken from every layer, in proportion to its velocity.
+template <class T>
+struct MeanFlowStress {
+  T bed_drag, column_drag;  ///< linear, m/s
+
+  MeanFlowStress(const T& cf, const T& mean_speed, const T& bed_speed, const T& most) {
+    const T borne = min(most * mean_speed, bed_speed / least_bed_speed);
+    bed_drag = cf * (borne * mean_speed / (bed_speed + tiny) +
+                     positive(bed_speed - square(mean_speed) / (bed_speed + tiny)));
+    column_drag = cf * (mean_speed - borne);
+  }
+};
+
+/// The share of a stress that a viscosity can bring down to the bed's layer in uniform flow.
+/// There U - u_bed = laminar_lead stress h / viscosity.
+template <class T>
+T viscous_share(double viscosity, double laminar_lead, const T& resistance, const T& h) {
+  return min((1 - least_bed_speed) * viscosity / (laminar_lead * resistance * h + tiny), 1.0);
+}
 
 template <class T>
 T parabolic_viscosity(const T& friction_speed, const T& h, double s) {

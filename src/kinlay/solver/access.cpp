@@ -241,7 +241,7 @@ void Solver::write(Variable variable, std::span<const double> values) {
     if (!domain.mesh.inside(cell)) continue;
     if (!(std::abs(values[cell]) < 1e30) || (quantity == Quantity::depth && values[cell] < 0)) {
       throw InputError(
-          fmt::format("cannot set the value {} at {}", values[cell], self.place_of(cell)));
+          fmt::format("cannot set the value {} at {}", values[cell], self.domain.place_of(cell)));
     }
     if (along_y && model.components == 1 && values[cell] != 0) {
       throw InputError("this channel does not carry v; give initial.v a value other than 0");
@@ -274,7 +274,7 @@ void Solver::write(Variable variable, std::span<const double> values) {
   const bool first = self.ledger.steps() == 0;
   if (first) self.datum = begin_records(domain);
   self.measure();
-  if (quantity == Quantity::bed) self.survey_bed();
+  if (quantity == Quantity::bed) self.bed.renew();
   first ? self.ledger.start() : self.ledger.record_edit();
 }
 

@@ -20,15 +20,8 @@ double lowest_bed(std::span<const Strip> strips) {
   return std::ranges::min(strips, {}, &Strip::bed).bed;
 }
 
-/// Weighted by the wet area, so that films on the banks do not count.
-double mean_level(std::span<const Strip> strips) {
-  double area = 0, moment = 0;
-  for (const Strip& strip : strips) {
-    area += strip.length * strip.depth;
-    moment += strip.length * strip.depth * (strip.bed + strip.depth);
-  }
-  return area > 0 ? moment / area : lowest_bed(strips);
-}
+/// Up to a factor that a section shares.
+double manning_speed(const Strip& strip, double h) { return strip.smoothness * std::cbrt(h * h); }
 
 double inflow_level(std::span<const Strip> strips, double inflow, double gravity) {
   const auto excess = [&](double level) {
@@ -56,6 +49,35 @@ double read_curve(std::span<const std::array<double, 2>> curve, double level) {
 
 }  // namespace
 
+double mean_level(std::span<const Strip> strips) {
+  double area = 0, moment = 0;
+  for (const Strip& strip : strips) {
+    area += strip.length * strip.depth;
+    moment += strip.length * strip.depth * (strip.bed + strip.depth);
+  }
+  return area > 0 ? moment / area : lowest_bed(strips);
+}
+
+double net_outflow(std::span<const Strip> strips) {
+  double sum = 0;
+  for (const Strip& strip : strips) sum += strip.length * strip.outflow;
+  return sum;
+}
+
+std::vector<double> stream_speeds(std::span<const Strip> strips) {
+  const double inflow = -net_outflow(strips);
+  std::vector<double> speeds(strips.size());
+  if (inflow <= 0) return speeds;
+  double area = 0, conveyance = 0;
+  for (std::size_t i = 0; i < strips.size(); ++i) {
+    speeds[i] = manning_speed(strips[i], strips[i].depth);
+    area += strips[i].length * strips[i].depth;
+    conveyance += strips[i].length * strips[i].depth * speeds[i];
+  }
+  for (double& speed : speeds) speed = inflow * std::max(1 / area, speed / conveyance);
+  return speeds;
+}
+
 std::vector<double> share_by_conveyance(std::span<const Strip> strips, double inflow,
                                         double gravity) {
   const double level = inflow > 0 && strips.size() > 1 ? inflow_level(strips, inflow, gravity) : 0;
@@ -64,7 +86,7 @@ std::vector<double> share_by_conveyance(std::span<const Strip> strips, double in
   for (const Strip& strip : strips) {
     const double h = inflow > 0 ? std::max(level - strip.bed, 0.0) : strip.depth;
     // The small part shares by length where no strip conveys anything.
-    shares.push_back(strip.smoothness * h * std::cbrt(h * h) + 1e-200);
+    shares.push_back(h * manning_speed(strip, h) + 1e-200);
     sum += strip.length * shares.back();
   }
   for (double& share : shares) share = inflow * (share / sum);
@@ -73,11 +95,9 @@ std::vector<double> share_by_conveyance(std::span<const Strip> strips, double in
 
 double rated_outflow(std::span<const Strip> strips, std::span<const std::array<double, 2>> curve,
                      double gravity) {
-  double arriving = 0, admittance = 0;
-  for (const Strip& strip : strips) {
-    arriving += strip.length * strip.outflow;
-    admittance += strip.length * std::sqrt(gravity * strip.depth);
-  }
+  const double arriving = net_outflow(strips);
+  double admittance = 0;
+  for (const Strip& strip : strips) admittance += strip.length * std::sqrt(gravity * strip.depth);
   if (admittance == 0) return 0;
   const double level = mean_level(strips);
   return crossing(0, std::max(arriving, read_curve(curve, level)), [&](double outflow) {

@@ -14,6 +14,14 @@ struct Strip {
   double smoothness = 1;  ///< conveyance over depth^(5/3)
 };
 
+/// Weighted by the wet area, so that films on the banks do not count.
+double mean_level(std::span<const Strip> strips);
+double net_outflow(std::span<const Strip> strips);
+
+/// The speed that each strip would have if the section's net inflow came as one broad stream:
+/// evenly or by conveyance, whichever is faster there.
+std::vector<double> stream_speeds(std::span<const Strip> strips);
+
 /// The inflow in m2/s of each strip, in proportion to its conveyance. An inflow fills the section
 /// to the water's mean level, or to the critical level if that is higher, so a dry valley takes it
 /// in at the bottom. An outflow is drawn where the water is.

@@ -1,8 +1,12 @@
 #include "kinlay/solver/domain.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+
+#include "kinlay/solver/staircase.hpp"
 
 namespace kinlay::solver {
 
@@ -67,11 +71,19 @@ void Domain::mark_faces(const Problem& problem) {
     tile.marked.push_back(marked);
     tile.fed = tile.fed || marked.boundary >= 0;
   };
-  for (const mesh::Face& face : mesh.outline()) {
-    const auto open = open_faces.find(face);
-    mark(face, open == open_faces.end()
-                   ? MarkedFace{}
-                   : MarkedFace{.boundary = open->second.first, .index = open->second.second});
+  std::vector<mesh::Face> walls = mesh.outline();
+  std::erase_if(walls, [&](mesh::Face face) { return open_faces.contains(face); });
+  const std::vector<mesh::Point> wall_normals = true_normals(mesh, walls);
+  for (std::size_t i = 0; i < walls.size(); ++i) {  // the paper's walls are the faces themselves
+    mark(walls[i],
+         {.true_normal = model.order == 1 ? mesh.side(walls[i]).normal : wall_normals[i]});
+  }
+  for (const Boundary& boundary : problem.boundaries)
+    boundary_normals.push_back(true_normals(mesh, boundary.faces));
+  for (const auto& [face, place] : open_faces) {
+    const auto [boundary, index] = place;
+    mark(face,
+         {.boundary = boundary, .index = index, .true_normal = boundary_normals[boundary][index]});
   }
   for (int section = 0; section < std::ssize(problem.sections); ++section) {
     for (const mesh::Face& face : problem.sections[section].faces) mark(face, {.section = section});
@@ -115,6 +127,21 @@ std::optional<CellRef> Domain::find(mesh::Index cell) const {
   const Place place = tiling->place(cell);
   if (index_of(place.tile) < 0 || !mesh.inside(cell)) return std::nullopt;
   return CellRef{&tiles[index_of(place.tile)], place.position};
+}
+
+double Domain::lowest_round(CellRef cell, int plane) const {
+  double lowest = cell[plane];
+  for (int side = 0; side < model.sides; ++side) {
+    const CellRef other{cell.tile, cell.tile->beside(cell.position, side)};
+    if (other[StatePlanes::depth] >= 0) lowest = std::min(lowest, other[plane]);
+  }
+  return lowest;
+}
+
+std::string Domain::place_of(mesh::Index cell) const {
+  const mesh::Point at = mesh.centre(cell);
+  if (mesh.channel() != nullptr) return fmt::format("x = {:.8g} (cell {})", at.x, cell);
+  return fmt::format("x = {:.10g}, y = {:.10g} (cell {})", at.x, at.y, cell);
 }
 
 std::vector<Site> Domain::sites(const Tile& tile, std::span<const Slot> slots) const {

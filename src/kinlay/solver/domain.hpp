@@ -24,6 +24,7 @@ class Domain {
   const mesh::Mesh& mesh;
   const Model& model;
   OpenFaces open_faces;
+  std::vector<std::vector<mesh::Point>> boundary_normals;  ///< true_normals() of each boundary
   std::unique_ptr<Tiling> tiling;
   std::vector<int> rank_of;
   Arena arena;
@@ -37,6 +38,11 @@ class Domain {
   int index_of(int tile) const { return index_of_[tile]; }
   /// A cell, if it is this rank's own.
   std::optional<CellRef> find(mesh::Index cell) const;
+
+  /// The least value of a given field in a cell and its neighbours.
+  double lowest_round(CellRef cell, int plane) const;
+  /// For a message.
+  std::string place_of(mesh::Index cell) const;
 
   /// The centres of some slots, with the bed that the tile holds there.
   std::vector<Site> sites(const Tile& tile, std::span<const Slot> slots) const;

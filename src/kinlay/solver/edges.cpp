@@ -1,12 +1,16 @@
 // The fluxes through the faces of the outline.
 #include <algorithm>
 
-#include "kinlay/scheme/kinetic.hpp"
+#include "kinlay/scheme/friction_limit.hpp"
 #include "kinlay/solver/boundaries.hpp"
 #include "kinlay/solver/kernels.hpp"
 
 namespace kinlay::solver {
 namespace {
+
+double wave_share_at(const scheme::Cloud<double>& cloud, const Edge& edge) {
+  return scheme::wave_share(cloud, edge.resistance, cloud, edge.resistance);
+}
 
 /// The kinetic flux against a mirror image. At order 2 it acts on the mean, as it does inside, and
 /// the shear is stopped at its own speed.
@@ -23,7 +27,7 @@ void close_wall(const Model& model, CellRef cell, Edge& edge) {
     std::transform(edge.normal, edge.normal + layers, edge.normal, push);
   } else {
     const double mean = model.layers.mean(edge.normal);
-    const double on_mean = push(mean);
+    const double on_mean = wave_share_at(cloud, edge) * push(mean);
     const double waves = model.state.internal_speed == off ? 0 : cell[model.state.internal_speed];
     for (int k = 0; k < layers; ++k) {
       const double shear = edge.normal[k] - mean;
@@ -35,13 +39,24 @@ void close_wall(const Model& model, CellRef cell, Edge& edge) {
   std::fill_n(edge.tracers, layers * model.tracer_count, 0);
 }
 
+bool sets_flow(BoundaryType type) {
+  return type == BoundaryType::discharge || type == BoundaryType::rating_curve ||
+         type == BoundaryType::normal_depth;
+}
+
 /// Turns the velocities inside into those on the face. Water that leaves keeps its shear.
 void shape_profile(const Model& model, const Imposed& imposed, int index, double mean_inside,
                    scheme::Stream stream, Edge& edge) {
   const int layers = model.layers.count;
   const double* normal = &imposed.normal[static_cast<std::size_t>(index) * layers];
   const double* tangent = &imposed.tangent[static_cast<std::size_t>(index) * layers];
-  const double kept = edge.depth < stream.h ? edge.depth / stream.h : 1;
+  double kept = edge.depth < stream.h ? edge.depth / stream.h : 1;
+  if (sets_flow(imposed.type)) {  // so no layer runs against it
+    for (int k = 0; k < layers; ++k) {
+      const double against = (stream.u < 0 ? 1 : -1) * (edge.normal[k] - mean_inside);
+      if (kept * against > std::abs(stream.u)) kept = std::abs(stream.u) / against;
+    }
+  }
   const bool given = imposed.type == BoundaryType::state;
   const double given_mean = given ? model.layers.mean(normal) : 0;
   for (int k = 0; k < layers; ++k) {
@@ -85,25 +100,33 @@ void close_edge(const Sweep& sweep, Tile& tile, const MarkedFace& face, Edge& ed
   const Imposed& imposed = sweep.boundaries.imposed(face.boundary);
   const double ground = edge.level - edge.depth;
   const double mean = edge.depth > 0 ? model.layers.mean(edge.normal) : 0;
-  const scheme::Stream stream = sweep.boundaries.stream(face, cell, {edge.depth, mean}, ground);
+  scheme::Stream stream = sweep.boundaries.stream(face, cell, {edge.depth, mean}, ground);
+  const bool stands = imposed.type == BoundaryType::level || imposed.type == BoundaryType::open;
+  if (stands && edge.resistance > 0) {
+    const double waves = wave_share_at({std::max(edge.depth, stream.h), model.gravity}, edge);
+    stream = scheme::friction_limited(stream, waves, {edge.depth, mean});
+  }
   shape_profile(model, imposed, face.index, mean, stream, edge);
 
   double* account = &tile.entered[model.accounts.boundaries[face.boundary]];
-  const double to_inflow = -sweep.dt * face.length;
+  const double to_inflow = -sweep.dt * face.length * face.cosine();
   const double thrust = scheme::hydrostatic_thrust(stream.h, model.gravity) -
                         scheme::hydrostatic_thrust(edge.depth, model.gravity);
   double pressed[max_layers];
-  const bool dense = model.state.weight != off &&
-                     (imposed.type == BoundaryType::level || imposed.type == BoundaryType::open) &&
+  const bool dense = model.state.weight != off && stands &&
                      !std::ranges::all_of(imposed.tracers, &std::vector<double>::empty);
   if (dense) press_from_outside(model, imposed, face.index, edge, pressed);
+  // Still water brings no shear of its own, or an exchange would feed on its own speed. A stream
+  // that enters may have layers of up to twice its mean speed.
+  const bool still_outside = stands && imposed.has_level;
+  const double fastest_inflow = (dense ? 1 : 2) * std::min(stream.u, 0.0);
   const double potential = model.gravity * (stream.h + (ground - sweep.datum));
   for (int k = 0; k < layers; ++k) {
     const double u = edge.normal[k], v = edge.tangent[k];
     const double mass = edge.mass[k] = stream.h * u;
     edge.normal[k] = mass * u + thrust;
-    // Standing water brings no shear of its own, which bounds the speed of an exchange.
-    if (dense) edge.normal[k] += pressed[k] + mass * scheme::positive(std::min(stream.u, 0.0) - u);
+    if (dense) edge.normal[k] += pressed[k];
+    if (dense || still_outside) edge.normal[k] += mass * scheme::positive(fastest_inflow - u);
     edge.tangent[k] = mass * v;
     edge.energy += model.layers.fraction[k] * mass * ((u * u + v * v) / 2 + potential);
     for (int t = 0; t < model.tracer_count; ++t) {

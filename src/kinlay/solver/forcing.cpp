@@ -15,9 +15,9 @@ GivenFields::GivenFields(const Problem& problem, Domain& domain)
                              {&problem.physics.coriolis, planes.coriolis, 1},
                              {&forcing.wind_stress_x, planes.wind, 1 / model_.density},
                              {&forcing.wind_stress_y, wind_y, 1 / model_.density},
-                             {&forcing.rain, planes.rain, 1},
-                             {&forcing.evaporation, planes.evaporation, 1},
-                             {&forcing.infiltration, planes.infiltration, 1}};
+                             {&forcing.rain, planes.rain, 1, true},
+                             {&forcing.evaporation, planes.evaporation, 1, true},
+                             {&forcing.infiltration, planes.infiltration, 1, true}};
   std::erase_if(entries, [](const Entry& entry) { return entry.plane == off || !*entry.field; });
   const bool moves =
       problem.bed.varies_in_time || (planes.head != off && forcing.pressure.varies_in_time);
@@ -26,7 +26,7 @@ GivenFields::GivenFields(const Problem& problem, Domain& domain)
                            });
   places_.resize(keep_places ? domain.tiles.size() + 1 : 1);
   for (Entry& entry : entries) {
-    fill(entry, 0);
+    fill(entry, {0, 0});
     if (entry.field->varies_in_time && entry.plane != planes.bed) varying_.push_back(entry);
   }
 
@@ -70,19 +70,34 @@ const GivenFields::Places& GivenFields::places(int index) {
   return places;
 }
 
-void GivenFields::fill(Entry& entry, double time) {
-  if (!entry.field->varies_in_space) {
-    const double value = entry.scale * entry.field->at({}, time);
+void GivenFields::fill(Entry& entry, Interval step) {
+  const Field& field = *entry.field;
+  const auto take = [&](std::span<const Site> sites, Interval span, std::span<double> values) {
+    entry.is_total ? mean_over(field, sites, span, values)
+                   : typical_over(field, sites, span, values);
+  };
+  if (!field.varies_in_space) {
+    const Site anywhere;
+    double value = 0;
+    take({&anywhere, 1}, step, {&value, 1});
+    value *= entry.scale;
     if (value == entry.uniform) return;
     entry.uniform = value;
     for (const Tile& tile : domain_.tiles) tile.fill(entry.plane, value);
     return;
   }
-  for (int index = 0; index < std::ssize(domain_.tiles); ++index) {
-    const auto& [slots, sites] = places(index);
-    entry.field->evaluate(sites, time, values_);
-    for (std::size_t i = 0; i < slots.size(); ++i) {
-      domain_.tiles[index].at(slots[i].position, entry.plane) = entry.scale * values_[i];
+  // A gridded file holds two frames at a time, so every tile takes one piece before the next.
+  const std::vector<Interval> pieces = field.knots ? pieces_of(field, step) : std::vector{step};
+  for (const Interval& piece : pieces) {
+    const double weight = entry.scale * (pieces.size() > 1 ? piece.duration / step.duration : 1);
+    const bool first = &piece == &pieces.front();
+    for (int index = 0; index < std::ssize(domain_.tiles); ++index) {
+      const auto& [slots, sites] = places(index);
+      take(sites, piece, values_);
+      for (std::size_t i = 0; i < slots.size(); ++i) {
+        double& value = domain_.tiles[index].at(slots[i].position, entry.plane);
+        value = first ? weight * values_[i] : value + weight * values_[i];
+      }
     }
   }
 }
@@ -115,8 +130,8 @@ double GivenFields::find_rain_rate() const {
   return rate;
 }
 
-double GivenFields::prepare(double time) {
-  for (Entry& entry : varying_) fill(entry, time);
+double GivenFields::prepare(Interval step) {
+  for (Entry& entry : varying_) fill(entry, step);
   return problem_.forcing.rain.varies_in_time ? find_rain_rate() : rain_rate_;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kinlay/solver/domain.hpp"
+#include "kinlay/solver/time_mean.hpp"
 
 namespace kinlay::solver {
 
@@ -10,16 +11,19 @@ class GivenFields {
   /// Fills every plane for t = 0.
   GivenFields(const Problem& problem, Domain& domain);
 
-  /// Takes the fields that vary to the middle of a step. Returns the rate that rain demands here.
-  double prepare(double time);
+  /// Fills the fields that vary for a step. Returns the rate that rain demands here.
+  double prepare(Interval step);
   /// Moves the bed and the air's pressure for a step, and books the work that this does.
   void move_ground(double time, double dt);
+  /// The plane of head holds the air's pressure, in metres of water, less this.
+  double head_datum() const { return lowest_head_; }
 
  private:
   struct Entry {
     const Field* field;
     int plane;
     double scale;
+    bool is_total = false;  ///< whether its integral over time must be exact
     double uniform = std::numeric_limits<double>::quiet_NaN();  ///< the value last filled in
   };
   struct Places {
@@ -28,7 +32,7 @@ class GivenFields {
   };
 
   const Places& places(int index);
-  void fill(Entry& entry, double time);
+  void fill(Entry& entry, Interval step);
   void fill_head(double time);
   double find_rain_rate() const;
 

@@ -9,13 +9,14 @@
 namespace kinlay::solver {
 
 /// The water at one face of the outline, and what crosses it. Velocities and momentum are along
-/// the outward normal and the tangent to its left. Arrays have a value for each layer.
+/// the true outward normal and the tangent to its left. Arrays have a value for each layer.
 struct Edge {
   double depth = 0, level = 0;
   double *normal = nullptr, *tangent = nullptr;  ///< in: velocities; out: fluxes of momentum
   double* mass = nullptr;                        ///< out
   double* tracers = nullptr;                     ///< (tracers, layers). In: values; out: fluxes
   double energy = 0;                             ///< out: the flux of energy
+  double resistance = 0;                         ///< see scheme::wave_share()
 };
 
 class Boundaries;

@@ -49,8 +49,9 @@ Layers divide_depth(const std::vector<double>& fractions) {
   for (int k = 0; k + 1 < count; ++k) {
     layers.gap[k] = layers.middle[k + 1] - layers.middle[k];
     layers.inverse_gap[k] = 1 / layers.gap[k];
-    layers.profile_lead +=
-        (1 - layers.top[k]) * layers.gap[k] / (scheme::von_karman * layers.top[k]);
+    const double lead = scheme::square(1 - layers.top[k]) * layers.gap[k];
+    layers.laminar_lead += lead;
+    layers.profile_lead += lead / scheme::parabolic_viscosity(1.0, 1.0, layers.top[k]);
   }
   for (int k = 0; k < count && count > 1; ++k) {  // an end layer uses its one gap twice
     const double span = layers.gap[std::max(k - 1, 0)] + layers.gap[std::min(k, count - 2)];
@@ -156,6 +157,7 @@ WorkPlanes lay_out_work(const Model& model) {
     planes.half_velocity = counter.take(velocities);
     planes.half_tracers = counter.take(tracers);
     planes.tracer_room = counter.take(tracers);
+    planes.speed_limit = counter.take(1);
     planes.spare = counter.take(1, tracers > 0);
   }
   planes.force = counter.take(model.state.weight != off ? velocities : 0);
@@ -234,10 +236,17 @@ Model::Model(const Problem& problem) {
   smagorinsky = physics.smagorinsky;
   turbulence = layers.count > 1 ? physics.turbulence : Turbulence::constant;
   friction = problem.friction;
+  friction_slips = problem.friction_slips;
+  if (order == 2) kinematic_speed = scheme::entry(friction).kinematic_speed;
   seawater = physics.seawater;
 
   tracers = problem.tracers;
   user_tracers = static_cast<int>(tracers.size());
+  for (int t = 0; t < user_tracers; ++t) {
+    const bool evaporates = tracers[t].evaporates.value_or(seawater && seawater->temperature == t);
+    tracers[t].evaporates = evaporates;
+    leaves_residue = leaves_residue || (!evaporates && acts(problem.forcing.evaporation));
+  }
   if (turbulence == Turbulence::k_epsilon) {
     std::ranges::copy(turbulence_tracers(viscosity), std::back_inserter(tracers));
   }

@@ -14,6 +14,9 @@ namespace kinlay::solver {
 
 inline constexpr int off = -1;
 
+/// Water no deeper than this, in metres, is a film, whose speed says nothing of a flood.
+inline constexpr double film_depth = 1e-4;
+
 /// Which sweep serves the mesh. A channel carries v only if something drives it.
 enum class Shape { channel, channel_with_v, grid, triangles, polygons };
 
@@ -66,9 +69,9 @@ struct StatePlanes {
 struct WorkPlanes {
   static constexpr int block = 2;
   // Groups, in order.
-  static constexpr int surface = 0;   ///< depth and level
-  static constexpr int thrust = 1;    ///< of the surface's slope between the centre and the face
-  static constexpr int mean = 2;      ///< the depth-mean velocity
+  static constexpr int surface = 0;  ///< depth and level
+  static constexpr int thrust = 1;   ///< of the surface's slope up to the face; then the resistance
+  static constexpr int mean = 2;     ///< the depth-mean velocity
   static constexpr int velocity = 3;  ///< one group a layer, if there are several
   int tracer_increments = 0;          ///< one group for each layer of each tracer
 
@@ -76,6 +79,7 @@ struct WorkPlanes {
   int half_velocity = 0, half_tracers = 0;
   int tracer_room = 0;  ///< how far a tracer may move without leaving its neighbours' range
   int spare = 0;        ///< the cell's water over the most that can leave it
+  int speed_limit = 0;  ///< the square of the most that a sheet can gain; 0 for no limit
   int force = 0;        ///< the baroclinic acceleration of each layer
   int count = 0;
 };
@@ -100,6 +104,7 @@ struct Layers {
   Array gap{}, inverse_gap{};  ///< between the middles on either side of each interface
   Array central{};             ///< half a layer over the distance between its neighbours' middles
   double profile_lead = 0;     ///< see scheme::WallLaw
+  double laminar_lead = 0;     ///< (U - u_bed) nu / (stress h) in uniform laminar flow
 
   /// Down to a layer's middle, from that of the layer above or from the surface.
   double descent(int k) const { return k + 1 == count ? 0.5 * fraction[k] : gap[k]; }
@@ -145,8 +150,9 @@ struct Model {
   int order = 2;
   double cfl = 0;
   double theta = 1;
-  double dry = 0;         ///< water no deeper than this lies still
-  double wave_share = 1;  ///< the time step allows for waves at this share of sqrt(2 g h)
+  double dry = 0;              ///< water no deeper than this lies still
+  double wave_share = 1;       ///< the time step allows for waves at this share of sqrt(2 g h)
+  double kinematic_speed = 1;  ///< of a wave that friction governs, over that of the water
   double arrival_depth = 0;
   bool cell_audit = false;
   bool skips_still_water = false;
@@ -155,6 +161,7 @@ struct Model {
   double viscosity = 0, horizontal_viscosity = 0, smagorinsky = 0;
   Turbulence turbulence = Turbulence::constant;
   scheme::FrictionLaw friction = scheme::FrictionLaw::none;
+  bool friction_slips = false;
   bool mixes = false;  ///< whether there is any vertical viscosity, friction or wind
   std::optional<Seawater> seawater;
 
@@ -162,6 +169,7 @@ struct Model {
   std::vector<Tracer> tracers;
   int tracer_count = 0;
   int user_tracers = 0;
+  bool leaves_residue = false;  ///< whether evaporation concentrates some tracer
 
   StatePlanes state;
   WorkPlanes work;
@@ -176,7 +184,19 @@ struct Model {
       excess = scheme::seawater_density(value(seawater->temperature), value(seawater->salinity)) -
                density;
     for (int t = 0; t < user_tracers; ++t) excess += tracers[t].density_coefficient * value(t);
+    using namespace scheme;
+    if (leaves_residue) excess = clamp(excess, -brine_excess * density, brine_excess * density);
     return (gravity / density) * excess;
+  }
+
+  /// The friction law of a cell or a pack at a positive depth: on the depth mean if it is
+  /// turbulent, and otherwise on the bed's layer.
+  template <class Cell, class T>
+  scheme::BedStress<T> friction_law(const Cell& cell, const T& h, double bed_fraction) const {
+    const auto coefficient = [&](int i) -> T { return cell[state.friction + i]; };
+    if (scheme::entry(friction).turbulent)
+      return {0.0, scheme::drag(friction, coefficient(0), h, gravity)};
+    return scheme::slip_stress(friction, coefficient, h, bed_fraction, viscosity);
   }
 
   bool structured() const { return shape <= Shape::grid; }

@@ -127,6 +127,8 @@ struct Problem {
   std::vector<Section> sections;
   std::vector<Tracer> tracers;
   std::vector<Particle> particles;
+  /// A turbulent law is the slip condition Cf |U| u on the bed's layer, and no longer Cf |U| U.
+  bool friction_slips = false;
 };
 
 }  // namespace kinlay::solver

@@ -73,7 +73,7 @@ void Solver::restore(const std::function<std::vector<double>(const std::string&)
     }
   }
   self.measure();
-  if (!self.problem.bed.varies_in_time) self.survey_bed();  // a moving bed keeps its first survey
+  self.bed.renew();
   self.ledger.restore(get("ledger"));
   self.particles.restore(get("particles"));
 }

@@ -24,25 +24,19 @@ Solver::Impl::Impl(Problem given, Options chosen)
       model(problem),
       domain(problem, model),
       fields(problem, domain),
-      boundaries(problem, domain),
+      boundaries(problem, domain, fields.head_datum()),
       sources(problem, domain),
       stepper(domain, boundaries, sources, find_kernels(model.shape, options.instruction_set),
               options.threads),
+      bed(domain, stepper),
       ledger(domain, problem.numerics.audit),
-      particles(problem, domain, stepper) {
+      particles(problem, domain, stepper),
+      watch(problem, domain, ledger, options.warn) {
   fill_initial_state(problem, domain);
   datum = begin_records(domain);
   measure();
   ledger.start();
-  if (problem.bed && problem.bed.varies_in_space) survey_bed();
-}
-
-void Solver::Impl::survey_bed() {
-  for (int index = 0; model.state.ruggedness != off && index < std::ssize(domain.tiles); ++index) {
-    stepper.refresh(index);
-    Tile& tile = domain.tiles[index];
-    tile.rugged = domain.tiling->survey_bed(tile) > 0;
-  }
+  if (problem.bed && problem.bed.varies_in_space) bed.renew();
 }
 
 Stepper::Conditions Solver::Impl::conditions(double dt, double end) const {
@@ -55,12 +49,7 @@ void Solver::Impl::measure() {
   vertical.clear();
   stepper.measure(conditions(0, time));
   if (!ledger.take_stock()) fail_not_finite();
-}
-
-std::string Solver::Impl::place_of(mesh::Index cell) const {
-  const mesh::Point at = problem.mesh.centre(cell);
-  if (problem.mesh.channel() != nullptr) return fmt::format("x = {:.8g} (cell {})", at.x, cell);
-  return fmt::format("x = {:.10g}, y = {:.10g} (cell {})", at.x, at.y, cell);
+  watch.accept_state();
 }
 
 /// Names the cell with the largest number, counting one that is not finite as the largest of all.
@@ -81,14 +70,14 @@ void Solver::Impl::fail_not_finite() const {
   ranks::max({&where, 1});
   throw RunError(fmt::format(
       "the state stopped being finite at t = {:.8g} s, {}; check the values given near that place",
-      time, place_of(static_cast<mesh::Index>(where))));
+      time, domain.place_of(static_cast<mesh::Index>(where))));
 }
 
 double Solver::Impl::prepare(double dt) {
-  const double middle = time + dt / 2;
-  double rate = fields.prepare(middle);
-  rate = std::max({rate, boundaries.prepare(middle), sources.prepare(middle)});
-  if (!problem.boundaries.empty() || model.state.rain != off) ranks::max({&rate, 1});
+  const Interval step{time, dt};
+  double rate = fields.prepare(step);
+  rate = std::max({rate, boundaries.prepare(step), sources.prepare(step), bed.sheet_rate(dt)});
+  ranks::max({&rate, 1});
   return rate;
 }
 
@@ -109,6 +98,15 @@ Solver::Impl::Plan Solver::Impl::plan_step() {
   return next;
 }
 
+double Solver::Impl::planned_end() {
+  if (!plan) plan = plan_step();
+  const double next = time + plan->dt;
+  if (!problem.numerics.step) return next;
+  // Fixed steps stay on their multiples, free of summed round-off.
+  const double multiple = std::round(next / plan->dt) * plan->dt;
+  return std::abs(multiple - next) < 1e-6 * plan->dt ? multiple : next;
+}
+
 Solver::Solver(Problem problem, Options options)
     : impl_(std::make_unique<Impl>(std::move(problem), std::move(options))) {}
 Solver::Solver(Solver&&) noexcept = default;
@@ -120,18 +118,14 @@ double Solver::time() const { return impl_->time; }
 
 double Solver::next_time() {
   Impl& self = *impl_;
-  if (!self.plan) self.plan = self.plan_step();
-  const double next = self.time + self.plan->dt;
-  if (!self.problem.numerics.step) return next;
-  // Fixed steps stay on their multiples, free of summed round-off.
-  const double multiple = std::round(next / self.plan->dt) * self.plan->dt;
-  return std::abs(multiple - next) < 1e-6 * self.plan->dt ? multiple : next;
+  return std::min(self.planned_end(), self.boundaries.next_change(self.time));
 }
 
 void Solver::step(double limit) {
   Impl& self = *impl_;
   if (limit <= self.time) return;
-  double end = next_time();
+  limit = std::min(limit, self.boundaries.next_change(self.time));
+  double end = self.planned_end();
   auto [dt, limiting_cell] = *std::exchange(self.plan, std::nullopt);
   const double round_off = 1e-9 * dt + 1e-15 * end;
   if (limit < end - round_off) {
@@ -145,7 +139,7 @@ void Solver::step(double limit) {
     throw RunError(
         fmt::format("the fixed step of {:g} s is unstable at t = {:.8g} s, {}; make time.step less "
                     "than {:.3g} s, or leave it out",
-                    dt, self.time, self.place_of(limiting_cell), 1 / rate));
+                    dt, self.time, self.domain.place_of(limiting_cell), 1 / rate));
   }
   if (!(end > self.time) || dt < 1e-30) self.fail_not_finite();
 
@@ -153,11 +147,14 @@ void Solver::step(double limit) {
   self.vertical.clear();
   self.particles.predict(self.time, dt);
   self.fields.move_ground(self.time, dt);
+  if (self.problem.bed.varies_in_time) self.bed.renew();
   self.stepper.step(self.conditions(dt, end));
   const double start = std::exchange(self.time, end);
   if (!self.ledger.take_stock()) self.fail_not_finite();
   self.ledger.record_step(dt, limiting_cell, self.options.warn);
   self.particles.correct(start, dt);
+  if (!self.problem.numerics.step) self.watch.check_step(self.time);
+  self.watch.check_speed(self.time);
 }
 
 Budget Solver::budget() { return impl_->ledger.budget(); }

@@ -1,10 +1,12 @@
 // The parts of a Solver, shared by the files that define its methods.
 #pragma once
 
+#include "kinlay/solver/bed_survey.hpp"
 #include "kinlay/solver/forcing.hpp"
 #include "kinlay/solver/ledger.hpp"
 #include "kinlay/solver/particles.hpp"
 #include "kinlay/solver/solver.hpp"
+#include "kinlay/solver/watch.hpp"
 
 namespace kinlay::solver {
 
@@ -19,13 +21,15 @@ struct Solver::Impl {
   Boundaries boundaries;
   Sources sources;
   Stepper stepper;
+  BedSurvey bed;
   Ledger ledger;
   Particles particles;
+  Watch watch;
 
   double time = 0;
   double datum = 0;
 
-  /// The next step. Boundaries, sources and fields stand at its middle.
+  /// The next step. Boundaries, sources and fields are ready for it.
   struct Plan {
     double dt;
     mesh::Index limiting_cell;
@@ -40,16 +44,14 @@ struct Solver::Impl {
   double vertical_time = 0;
 
   Stepper::Conditions conditions(double dt, double end) const;
-  /// Takes everything that varies in time to the middle of a step, and returns its demands.
+  /// Takes everything that varies in time for a step, and returns its demands.
   double prepare(double dt);
   Plan plan_step();
+  double planned_end();
   /// After the state was set from outside.
   void measure();
-  /// After the bed was set, and the state measured.
-  void survey_bed();
   void find_vertical_velocity(double past);
   [[noreturn]] void fail_not_finite() const;
-  std::string place_of(mesh::Index cell) const;
 };
 
 }  // namespace kinlay::solver

@@ -25,16 +25,18 @@ Sources::Sources(const Problem& problem, Domain& domain)
   }
 }
 
-double Sources::prepare(double time) {
+double Sources::prepare(Interval step) {
   double rate = 0;
   for (std::size_t s = 0; s < supplies_.size(); ++s) {
     const Source& source = problem_.sources[s];
     Supply& supply = supplies_[s];
     const mesh::Point at = domain_.mesh.centre(source.cells.front());
     const Site site{.x = at.x, .y = at.y, .cell = source.cells.front()};
-    supply.speed = source.discharge.at(site, time) / supply.area;
+    supply.speed = mean_over(source.discharge, site, step) / supply.area;
     for (std::size_t t = 0; t < source.tracers.size(); ++t) {
-      if (source.tracers[t]) supply.tracers[t] = source.tracers[t].at(site, time);
+      if (!source.tracers[t]) continue;
+      mean_carried(source.tracers[t], source.discharge, site, {&site, 1}, step,
+                   {&supply.tracers[t], 1});
     }
     rate = std::max({rate, supply_rate(domain_.model, supply.reach, supply.speed),
                      waiting_rate(domain_.model, supply.reach)});

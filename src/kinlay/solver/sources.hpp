@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kinlay/solver/domain.hpp"
+#include "kinlay/solver/time_mean.hpp"
 
 namespace kinlay::solver {
 
@@ -9,8 +10,8 @@ class Sources {
  public:
   Sources(const Problem& problem, Domain& domain);
 
-  /// Evaluates the sources at the middle of a step, and returns the rate that they demand.
-  double prepare(double time);
+  /// Takes the sources' means over a step, and returns the rate that they demand.
+  double prepare(Interval step);
   bool touch(int index) const { return !cells_[index].empty(); }
   /// Water arrives with no momentum, and leaves with all it has, in every layer alike.
   void apply(int index, double dt, double datum) const;

@@ -198,6 +198,16 @@ void Stepper::diffuse() {
   });
 }
 
+void Stepper::exchange(PlaneRange planes) {
+  Halos& halos = domain_.halos;
+  active_ = order_;
+  work_and_post(planes, [](const Sweep&, Tile&, int) { return 0.0; });
+  for (const int index : active_) {
+    halos.collect(index, domain_.tiles[index], planes, true);
+    posted_[index][halos.next()] = false;
+  }
+}
+
 void Stepper::refresh(int index) const {
   domain_.halos.collect(index, domain_.tiles[index], shared());
 }

@@ -21,6 +21,8 @@ class Stepper {
   /// After the state was set from outside.
   void measure(const Conditions& conditions);
 
+  /// Copies some planes from every tile to its neighbours' rings, outside a step.
+  void exchange(PlaneRange planes);
   /// Brings a tile's rings up to date, for reading outside a step.
   void refresh(int index) const;
   /// For max_lanes columns of a refreshed tile, one of which is at this position.

@@ -47,6 +47,13 @@ struct MarkedFace {
   int section = -1;   ///< if not -1, the face is in this section and is only read
   mesh::Point normal;
   double length = 0;
+  mesh::Point true_normal;  ///< of the outline that the face stands for; see true_normals()
+
+  /// The share of the face's length that counts across the true outline.
+  double cosine() const {
+    const bool own = normal.x == true_normal.x && normal.y == true_normal.y;
+    return own ? 1 : normal.x * true_normal.x + normal.y * true_normal.y;
+  }
 };
 
 /// The faces of an unstructured tile, each with a left (0) and a right (1) cell.
@@ -70,11 +77,12 @@ struct Measures {
   double volume = 0, energy = 0;
   double min_depth = std::numeric_limits<double>::infinity();
   double max_depth = 0;
-  double max_stir = 0;           ///< of the depth times the mean square velocity
-  std::optional<Levels> levels;  ///< found only if the water may be at rest
-  double rested_beside = -1;     ///< Halos::rings_version() when it was last found at rest
-  double rate = 0;               ///< the Courant number of a step of one second
-  int fastest = 0;               ///< the position that has this rate
+  double record_speed_squared = 0;  ///< the greatest in the map of maxima
+  double max_stir = 0;              ///< of the depth times the mean square velocity
+  std::optional<Levels> levels;     ///< found only if the water may be at rest
+  double rested_beside = -1;        ///< Halos::rings_version() when it was last found at rest
+  double rate = 0;                  ///< the Courant number of a step of one second
+  int fastest = 0;                  ///< the position that has this rate
   // For the audit, the largest of each.
   double max_energy = 0, max_speed = 0, error_ratio = 0;
   double residual = -std::numeric_limits<double>::infinity();
@@ -112,6 +120,10 @@ struct Tile {
   void fill(int plane, double value) const;
 
   double& at(int position, int plane) const { return data[position + plane * pitch]; }
+  int beside(int position, int side) const {
+    if (!neighbours.empty()) return neighbours[side * pitch + position];
+    return position + (side % 2 == 0 ? -1 : 1) * (side < 2 ? 1 : row_size);
+  }
   int position(int row, int lane) const { return row * row_size + lane; }
 };
 

@@ -178,31 +178,43 @@ class PolygonTiling final : public Tiling {
     return found.tile == tile ? found.position : members.ring_positions.at(cell);
   }
 
-  /// Least-squares weights, by inverse square distance. Beyond the outline stands a mirror image
-  /// with the cell's own value, and a face there moves only along the outline.
+  /// Least-squares weights, by inverse square distance. Beyond a wall stands a mirror image with
+  /// the cell's own value, and a face there moves only along the wall. An open side is left out,
+  /// unless the others lie too nearly in a line to give a gradient: then it counts as a wall.
   void describe_cell(const Tile& tile, Slot slot, const mesh::Side* sides,
                      const std::vector<Vector>& centres) const {
+    constexpr double least_spread = 0.1;  // sin^2 of the angle between two directions
     const int wall = static_cast<int>(centres.size());
     const int count = mesh_.sides(slot.cell);
     const auto plane = [&](int side, int part) -> double& {
       return tile.at(slot.position, model_.state.stencil + 4 * side + part);
     };
-    Vector weighted[mesh::max_sides];
+    Vector weighted[mesh::max_sides]{};
     double xx = 0, xy = 0, yy = 0, perimeter = 0;
-    for (int k = 0; k < count; ++k) {
-      const int other = tile.neighbours[k * tile.pitch + slot.position];
+    const auto add = [&](int k, bool counts) {
+      const int other = tile.beside(slot.position, k);
       const Vector normal = as_vector(sides[k].normal);
       Vector offset = as_vector(sides[k].offset);
-      Vector to =
-          other < wall ? centres[other] - centres[slot.position] : 2 * dot(offset, normal) * normal;
-      if (other >= wall) offset = offset - 0.5 * to;
-      weighted[k] = (1 / squared_norm(to)) * to;
-      xx += weighted[k].x * to.x;
-      xy += weighted[k].x * to.y;
-      yy += weighted[k].y * to.y;
+      if (counts) {
+        const Vector to = other < wall ? centres[other] - centres[slot.position]
+                                       : 2 * dot(offset, normal) * normal;
+        if (other >= wall) offset = offset - 0.5 * to;
+        weighted[k] = (1 / squared_norm(to)) * to;
+        xx += weighted[k].x * to.x;
+        xy += weighted[k].x * to.y;
+        yy += weighted[k].y * to.y;
+      }
       plane(k, 2) = offset.x;
       plane(k, 3) = offset.y;
+    };
+    const auto open = [&](int k) { return tile.beside(slot.position, k) > wall; };
+    for (int k = 0; k < count; ++k) {
+      add(k, !open(k));
       perimeter += sides[k].length;
+    }
+    const bool in_line = xx * yy - xy * xy < least_spread;
+    for (int k = 0; in_line && k < count; ++k) {
+      if (open(k)) add(k, true);
     }
     const double determinant = xx * yy - xy * xy;
     for (int k = 0; k < count && determinant > 1e-3; ++k) {

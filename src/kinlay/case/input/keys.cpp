@@ -16,7 +16,7 @@ constexpr Scope known_scopes[] = {
      "gauges sections"},
     {"mesh", "x y cells cell_size edges file variable clip layers periodic crs source_crs"},
     {"bed", "elevation:field friction:friction"},
-    {"friction", "law"},
+    {"friction", "law slip"},
     {"initial", "level:field depth:field u:field v:field from:from"},
     {"from", "results time"},
     {"physics",

@@ -27,6 +27,8 @@ void read_friction(Context& context, Node& spec, solver::Problem& problem) {
     const Use use{.range = law.allows_zero ? not_negative : positive, .time = Use::Time::constant};
     problem.friction_coefficients[i] = field_or_zero(context, spec, key, use);
   }
+  if (const Node* slip = law.turbulent ? spec.find("slip") : nullptr)
+    problem.friction_slips = slip->boolean();
   spec.refuse_unused(fmt::format("the law {}", law.name));
 }
 

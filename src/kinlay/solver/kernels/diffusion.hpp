@@ -141,9 +141,9 @@ KINLAY_STAGE double relax_diffusion(const Model& __restrict model, const Row row
     const Diffusion diffusion(model, cells, dt);
     diffusion.each([&]<class T>(int plane, int implicit, const T& x, const Diffused<T>& at, int) {
       const T start = cells.state.template get<T>(plane);
-      const Pack per_diagonal = 1.0 / (1.0 + model.theta * at.number);
-      const T step =
-          where(diffusion.active, per_diagonal * ((start - x) + model.theta * at.change));
+      const double theta = is_vec<T> ? model.theta : 1;  // nothing less keeps a tracer in bounds
+      const Pack per_diagonal = 1.0 / (1.0 + theta * at.number);
+      const T step = where(diffusion.active, per_diagonal * ((start - x) + theta * at.change));
       cells.state.set(implicit, x + step);
       // The floor keeps values that are all but zero from holding up the rest.
       worst = max(worst, magnitude(step) / (magnitude(x) + magnitude(start) + 1e-3));

@@ -8,21 +8,6 @@
 namespace kinlay::solver {
 namespace {
 
-/// A column's depth-mean state, and how the predictor changes it.
-template <class Cells>
-struct Prediction {
-  using Velocity = typename Cells::Velocity;
-
-  Pack h, level;
-  Pack rise;  ///< of the surface, in half a step
-  typename Cells::template Gradient<Pack> depth_slope, level_slope;
-  Velocity mean, gain;  ///< the old mean velocity, and what half a step adds to it
-  typename Cells::template Gradient<Velocity> gradient;
-  Pack layer_change;  ///< at least half the square of the change to any layer's velocity at a face
-  Pack drift;
-  Pack ruggedness;
-};
-
 /// A face gives at most h (max(u, 0) + still_outflow a). With no reconstruction, the time step
 /// leaves room for that; this class keeps as much of the reconstruction as also does.
 template <bool Layered, class Cells>
@@ -51,6 +36,8 @@ class FaceValues {
     cells_.face(side, WorkPlanes::surface).set(0, Vec<Pack, 2>{depth, centre_level + climb});
     cells_.face(side, WorkPlanes::thrust)
         .set(0, surface_thrust(centre_depth, depth, climb, model_.gravity));
+    if (model_.friction != FrictionLaw::none)
+      cells_.face(side, WorkPlanes::thrust).set(1, p_.resistance * cells_.distance(side));
     cells_.face(side, WorkPlanes::mean).set(0, mean);
   }
 

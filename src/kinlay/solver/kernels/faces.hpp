@@ -2,7 +2,7 @@
 // with the layer's velocity; the update weighs it by the layer's fraction.
 #pragma once
 
-#include "kinlay/scheme/hydrostatic.hpp"
+#include "kinlay/scheme/friction_limit.hpp"
 #include "kinlay/scheme/shear_flux.hpp"
 #include "kinlay/solver/kernels/tracer_faces.hpp"
 
@@ -37,19 +37,6 @@ Encounter second_order_encounter(const Model& model, const Faces& faces, Pack h_
                 meet_at_submerged_sill(h_right, level_right, sill, model.gravity), sill};
   met.left.thrust += faces.left.face(WorkPlanes::thrust)[0];
   met.right.thrust += faces.right.face(WorkPlanes::thrust)[0];
-  const Mask hidden_left = 2.0 * met.left.depth <= h_left,
-             hidden_right = 2.0 * met.right.depth <= h_right;
-  if (any(hidden_left | hidden_right)) [[unlikely]] {
-    const Pack step = faces.right.state[model.state.ground] - faces.left.state[model.state.ground];
-    const auto thrust = [&](const auto& flank, Pack h, const Meeting<Pack>& side, double sign) {
-      const auto u =
-          faces.to_face(flank.face(WorkPlanes::mean).template get<typename Faces::Velocity>(0));
-      const Pack column = max(h, min(flank.state[StatePlanes::depth], sign * step));
-      return bank_thrust(column, side.depth, sign * u.x, model.gravity);
-    };
-    met.left.thrust += where(hidden_left, thrust(faces.left, h_left, met.left, 1));
-    met.right.thrust += where(hidden_right, thrust(faces.right, h_right, met.right, -1));
-  }
   return met;
 }
 
@@ -72,11 +59,22 @@ class Crossing {
         met_(met),
         left_(met.left.depth, model.gravity),
         right_(met.right.depth, model.gravity),
-        carriers_(carriers) {}
+        carriers_(carriers),
+        rough_(model.order == 2 && model.friction != FrictionLaw::none) {
+    if (!rough_) return;
+    waves_ = wave_share(left_, faces.left.face(WorkPlanes::thrust)[1], right_,
+                        faces.right.face(WorkPlanes::thrust)[1]);
+  }
+
+  KineticFlux<Pack> normal_flux(Pack u_left, Pack u_right) const {
+    const KineticFlux<Pack> flux = kinetic_flux(left_, u_left, right_, u_right);
+    if (!rough_) return flux;
+    return friction_limited(flux, waves_, left_.h, u_left, right_.h, u_right, model_.gravity);
+  }
 
   /// The paper's flux, with the tangential velocity carried upwind.
   LayerFlux<Velocity> kinetic(const Velocity& left, const Velocity& right) const {
-    const KineticFlux<Pack> flux = kinetic_flux(left_, left.x, right_, right.x);
+    const KineticFlux<Pack> flux = normal_flux(left.x, right.x);
     LayerFlux<Velocity> layer{flux.mass(), flux.forward,
                               flux.mass() * upwind(flux.mass(), left, right)};
     layer.momentum.x = flux.momentum;
@@ -116,7 +114,7 @@ class Crossing {
     const int speed = model_.state.internal_speed;
     const bool stratified = speed != off;
     const ShearFlux<Pack> flux(
-        left_, mean_left, right_, mean_right,
+        normal_flux(mean_left, mean_right), left_, mean_left, right_, mean_right,
         stratified ? max(faces_.left.state[speed], faces_.right.state[speed]) : 0.0);
     Pack most_left = 0.0, most_right = 0.0;
     const auto layer = [&](const Velocity& left, const Velocity& right) {
@@ -158,6 +156,8 @@ class Crossing {
   const Encounter& met_;
   const Cloud<Pack> left_, right_;
   Carriers& carriers_;
+  const bool rough_;
+  Pack waves_;
 };
 
 template <int Order, bool Layered, class Faces>

@@ -28,8 +28,10 @@ void close_face(const Sweep& sweep, Tile& tile, const Row& row, const MarkedFace
     edge.depth = *at_face(WorkPlanes::surface).address(0);
     edge.level = *at_face(WorkPlanes::surface).address(1);
     thrust = *at_face(WorkPlanes::thrust).address(0);
+    if (model.friction != FrictionLaw::none)
+      edge.resistance = *at_face(WorkPlanes::thrust).address(1);
   }
-  const Vec<double, 2> outward{face.normal.x, face.normal.y};
+  const Vec<double, 2> outward{face.true_normal.x, face.true_normal.y};
   for (int k = 0; k < layers; ++k) {
     const auto velocity = first_order
                               ? state.from(model.velocity_plane(k))
@@ -46,13 +48,16 @@ void close_face(const Sweep& sweep, Tile& tile, const Row& row, const MarkedFace
   close_edge(sweep, tile, face, edge);
 
   const auto outlet = row.outlet(face);
+  const double cosine = face.cosine();
   for (int k = 0; k < layers; ++k) {
-    outlet.put(FluxPlanes::mass(k), mass[k]);
+    outlet.put(FluxPlanes::mass(k), cosine * mass[k]);
     outlet.put_momentum(FluxPlanes::momentum(k),
-                        from_frame(outward, {normal[k] + thrust, tangent[k]}));
+                        cosine * from_frame(outward, {normal[k], tangent[k]}) +
+                            thrust * Vec<double, 2>{face.normal.x, face.normal.y});
   }
-  for (int slot = 0; slot < slots; ++slot) outlet.put(model.flux.tracers + slot, tracers[slot]);
-  if (model.cell_audit) outlet.put(model.flux.energy, edge.energy);
+  for (int slot = 0; slot < slots; ++slot)
+    outlet.put(model.flux.tracers + slot, cosine * tracers[slot]);
+  if (model.cell_audit) outlet.put(model.flux.energy, cosine * edge.energy);
 }
 
 /// Attends to the row's faces, which start at `face`, and returns where the next row's start.

@@ -3,6 +3,7 @@
 
 #include "kinlay/scheme/energy.hpp"
 #include "kinlay/solver/kernels/buoyancy.hpp"
+#include "kinlay/solver/kernels/mixing.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -46,19 +47,32 @@ Pack column_drift(const Model& model, const Cells& cells, const typename Cells::
   return drift;
 }
 
+/// The Courant rate of a flood wave, which outruns the water, for as much as friction governs the
+/// flow. `waves` is the rate of surface waves.
+template <bool Layered, class Cells>
+Pack flood_wave_rate(const Model& model, const Cells& cells, const typename Cells::Velocity& mean,
+                     Pack waves) {
+  const Pack h = max(cells.state[StatePlanes::depth], model.dry);
+  const Pack friction =
+      mean_resistance<Layered>(model, friction_law<Layered>(model, cells.state, h), h, norm(mean));
+  const Pack governed = friction / (friction + h * waves + tiny);
+  return (1.0 + (model.kinematic_speed - 1) * governed) * cells.drift(cells.pace(mean));
+}
+
 template <class State>
-void raise(const State& state, int plane, Pack value) {
-  state.set(plane, max(state[plane], value));
+Pack raise(const State& state, int plane, Pack value) {
+  value = max(state[plane], value);
+  state.set(plane, value);
+  return value;
 }
 
 template <bool Layered, class Row>
 KINLAY_STAGE void measure_water(const Model& __restrict model, const Sweep& __restrict sweep,
                                 const Row row, Tile& tile) {
   const StatePlanes& planes = model.state;
-  // The speed of a film says nothing of a flood.
-  const double film = min(model.arrival_depth, 1e-4);
+  const double film = min(model.arrival_depth, film_depth);
   Pack volume = 0.0, energy = 0.0, shallowest = 1e300, deepest = 0.0, stir = 0.0;
-  Pack rate = 0.0, fastest = 0.0;
+  Pack rate = 0.0, fastest = 0.0, record = 0.0;
   for (int lane = 0; lane < row.own_end; lane += lanes) {
     const auto cells = row.at(lane);
     const Pack area = cells.state[planes.area];
@@ -72,12 +86,19 @@ KINLAY_STAGE void measure_water(const Model& __restrict model, const Sweep& __re
     stir = max(stir, h * means.square);
 
     const Pack waves = (model.wave_share * cells.reach()) * sqrt(2 * model.gravity * h);
-    const Pack here = where(h > model.dry, column_drift<Layered>(model, cells, means.u) + waves);
+    const Pack drift = column_drift<Layered>(model, cells, means.u);
+    Pack here = where(h > model.dry, drift + waves);
+    if (model.kinematic_speed > 1 &&
+        any(model.kinematic_speed * drift > max(max(here, rate), tile.measures.rate))) {
+      here =
+          max(here, where(h > model.dry, flood_wave_rate<Layered>(model, cells, means.u, waves)));
+    }
     fastest = select(here > rate, Pack::counting_from(lane), fastest);
     rate = max(rate, here);
 
     raise(cells.state, planes.max_depth, h);
-    raise(cells.state, planes.max_speed_squared, where(h > film, squared_norm(means.u)));
+    record = max(record, raise(cells.state, planes.max_speed_squared,
+                               where(h > film, squared_norm(means.u))));
     if (planes.max_level != off) raise(cells.state, planes.max_level, h + cells.state[planes.bed]);
     const Pack arrival = cells.state[planes.arrival];
     cells.state.set(planes.arrival,
@@ -88,6 +109,7 @@ KINLAY_STAGE void measure_water(const Model& __restrict model, const Sweep& __re
   measures.energy += total(energy);
   measures.min_depth = min(measures.min_depth, -largest(-shallowest));
   measures.max_depth = max(measures.max_depth, largest(deepest));
+  measures.record_speed_squared = max(measures.record_speed_squared, largest(record));
   measures.max_stir = max(measures.max_stir, largest(stir));
   if (const double top = largest(rate); top > measures.rate) {
     measures.rate = top;

@@ -1,6 +1,7 @@
 // Differences between a pack of cells and its neighbours, some of which may be dry or missing.
 #pragma once
 
+#include "kinlay/scheme/shore.hpp"
 #include "kinlay/solver/kernels/planes.hpp"
 
 namespace kinlay::solver {
@@ -23,6 +24,7 @@ class Neighbourhood {
   }
 
   Mask wet(int side) const { return depths[side] > dry_; }
+  Mask wall(int side) const { return (depths[side] < 0.0) & (depths[side] > beyond_open); }
 
   template <class T>
   Around<T> differences(int plane, const T& here) const {
@@ -51,13 +53,20 @@ class Neighbourhood {
     return to;
   }
 
+  /// The depth is continued across an open side only as far as it is smooth.
+  Around<Pack> of_depth(Pack h) const {
+    Around<Pack> to = of_surface(around<Pack>([&](int side) { return depths[side] - h; }));
+    if (all_wet_) return to;
+    cells_.each_side([&](int side) {
+      to[side] = select(depths[side] <= beyond_open, continued_depth_change(to[side], h), to[side]);
+    });
+    return to;
+  }
+
   Around<Velocity> of_velocity(int plane, const Velocity& here) const {
     Around<Velocity> to = among_wet(differences(plane, here));
     if (all_wet_) return to;
-    cells_.mirror(to, around<Mask>([&](int side) {
-                    return (depths[side] < 0.0) & (depths[side] > beyond_open);
-                  }),
-                  here);
+    cells_.mirror(to, around<Mask>([&](int side) { return wall(side); }), here);
     cells_.extend(to, around<Mask>([&](int side) { return depths[side] <= beyond_open; }));
     return to;
   }

@@ -38,6 +38,12 @@ class Reconstruction {
     p_.h = positive(cells.state[StatePlanes::depth]);
     p_.level = p_.h + cells.state[model.state.ground];
     p_.ruggedness = rugged ? cells.state[model.state.ruggedness] : 0.0;
+    p_.mean = mean([&](int k) { return velocity(k); });
+    p_.resistance = 0.0;
+    if (model.friction == FrictionLaw::none) return;
+    const Pack h = max(p_.h, model.dry);
+    law_ = friction_law<Layered>(model, cells.state, h);
+    p_.resistance = mean_resistance<Layered>(model, law_, h, norm(p_.mean));
   }
 
   /// `exchanges` takes the exchange at each interface in half a step, over the depth.
@@ -64,20 +70,82 @@ class Reconstruction {
     return sum;
   }
 
+  /// Only a sheet that is thinner than its fall, and that friction does not hold, needs one.
+  Pack speed_limit(const typename Cells::template Around<Pack>& to_level) const {
+    Pack fall = 0.0;
+    cells_.each_side([&](int side) { fall = max(fall, -to_level[side]); });
+    const Mask free = (fall > p_.h + model_.dry) & (p_.resistance * half_dt_ < p_.h);
+    if (!any(free)) [[likely]]
+      return 0.0;
+    const auto from = [&](const auto& column, Pack h, Pack height) {
+      Pack fastest = 0.0;
+      for (int k = 0; k < layers_; ++k)
+        fastest = max(fastest, squared_norm(column.template get<Velocity>(plane(k))));
+      return attainable_speed_squared(fastest, height, h, model_.gravity);
+    };
+    Pack most = max(from(cells_.state, p_.h, 0.0), 2 * model_.gravity * fall);
+    Mask fed = Pack(1) < 0.0;
+    cells_.each_side([&](int side) {
+      const auto other = cells_.beside(side);
+      const Pack h = neighbours_.depths[side];
+      most = max(most, where(neighbours_.wet(side),
+                             from(other, h, h + other[model_.state.ground] - p_.level)));
+      fed = fed | (h <= beyond_open);
+    });
+    return select(fed, 0.0, where(free, most));
+  }
+
+  /// Limits the surface's slopes anew along each axis that crosses a bore on a smooth, wet bed.
+  /// Returns whether there is any, and gives what that adds to the gradient of every layer.
+  bool limit_bores(const typename Cells::template Around<Pack>& to_level, Shear& added) {
+    if constexpr (Cells::has_axes) {
+      const Pack threshold = bore_bend * p_.h;
+      Pack bend = abs(to_level[0] + to_level[1]);
+      if constexpr (Cells::axes == 2) bend = max(bend, abs(to_level[2] + to_level[3]));
+      const Mask plain =
+          (max(p_.ruggedness, cells_.steepest(p_.level_slope - p_.depth_slope)) < threshold) &
+          (neighbours_.least > model_.dry) & (neighbours_.least > shore_depth * p_.h);
+      if (!any(plain & (bend > threshold))) [[likely]]
+        return false;
+      const auto along = [&](int side, Pack per_length, Pack& level_slope, Pack& depth_slope) {
+        const auto difference = [&](int to) {
+          const Pack u = mean([&](int k) { return cells_.beside(to)[plane(k) + side / 2]; });
+          return Vec<Pack, 2>{to_level[to], u - (side == 0 ? p_.mean.x : resize<2>(p_.mean).y)};
+        };
+        const Vec<Pack, 2> behind = -difference(side), ahead = difference(side + 1);
+        const Vec<Pack, 2> apart = monotonised(cells_.centring * (behind + ahead), behind, ahead);
+        const Vec<Pack, 2> change = where(
+            plain & (abs(ahead.x - behind.x) > threshold),
+            (2.0 * per_length) *
+                (monotonised_waves(cells_.centring, behind, ahead, p_.h, model_.gravity) - apart));
+        level_slope += change.x;
+        depth_slope += change.x;
+        return change.y;
+      };
+      added.x.x = along(0, cells_.per_length.x, p_.level_slope.x, p_.depth_slope.x);
+      if constexpr (Cells::axes == 2)
+        added.y.y = along(2, cells_.per_length.y, p_.level_slope.y, p_.depth_slope.y);
+      return true;
+    }
+    return false;
+  }
+
   /// Returns the mean of div(h u).
   Pack advect() {
-    const auto mean_velocity = [&] { return mean([&](int k) { return velocity(k); }); };
-    const SurfaceSlopes<Cells> slopes(model_, cells_, neighbours_, p_.h, p_.level, mean_velocity);
+    const Pack smooth =
+        rugged_ ? smooth_share(p_.ruggedness, p_.h, squared_norm(p_.mean), model_.gravity) : 1.0;
+    const SurfaceSlopes<Cells> slopes(model_, cells_, neighbours_, p_);
     p_.depth_slope = slopes.depth;
     p_.level_slope = slopes.level;
-    const Velocity gravity = model_.gravity * resize<components>(slopes.level);
+    cells_.work.set(model_.work.speed_limit, speed_limit(slopes.to_level));
+    Shear at_bores{};
+    const bool bores = limit_bores(slopes.to_level, at_bores);
+    const Velocity gravity = model_.gravity * resize<components>(p_.level_slope);
     const bool forced = has_body_force(model_);
-    const Pack smooth =
-        rugged_ ? smooth_share(p_.ruggedness, p_.h, squared_norm(mean_velocity()), model_.gravity)
-                : 1.0;
     return mean([&](int k) {
       const Velocity u = velocity(k);
       Shear gradient = cells_.limited_gradient(neighbours_.of_velocity(plane(k), u));
+      if (bores) gradient += at_bores;
       if (rugged_) gradient = smooth * gradient;
       Velocity deceleration = dot(u, gradient) + gravity;
       if (forced) {
@@ -87,7 +155,8 @@ class Reconstruction {
       }
       space_.gradient[k] = gradient;
       space_.half[k] = u - half_dt_ * deceleration;
-      return space_.spreading[k] = p_.h * divergence(gradient) + dot(u, slopes.passable);
+      return space_.spreading[k] =
+                 p_.h * divergence(gradient) + dot(u, p_.depth_slope + slopes.held_back);
     });
   }
 
@@ -113,7 +182,9 @@ class Reconstruction {
   void mix(Eddies& eddies) {
     const Pack h = max(p_.h + p_.rise, model_.dry);
     const auto profile = cells_.state.from(StatePlanes::velocity);
-    const Mixing<Layered, components> mixing(model_, cells_.state, profile, h, half_dt_, eddies);
+    const auto momentum = [&] { return h * mean([&](int k) { return space_.half[k]; }); };
+    const Mixing<Layered, components> mixing(model_, cells_.state, law_, profile, momentum, h,
+                                             half_dt_, eddies);
     for (int k = 0; k < layers_; ++k)
       space_.half[k] = (fraction<Layered>(model_, k) * h) * space_.half[k];
     mixing.solve(
@@ -124,7 +195,6 @@ class Reconstruction {
   void place_layers() {
     const Mask wet = p_.h > model_.dry;
     p_.layer_change = 0.0;
-    p_.mean = mean([&](int k) { return velocity(k); });
     p_.gradient = mean([&](int k) { return space_.gradient[k]; });
     p_.gain = mean([&](int k) {
       const Velocity half = where(wet, space_.half[k]);
@@ -161,6 +231,7 @@ class Reconstruction {
   const bool rugged_;
   const Neighbourhood<Cells> neighbours_;
   Prediction<Cells> p_;
+  BedStress<Pack> law_{};
 };
 
 template <bool Layered, class Row>

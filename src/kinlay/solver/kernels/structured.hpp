@@ -16,6 +16,7 @@ using RowPlanes = Planes<Constant<Axes == 1 ? channel_pitch : grid_pitch>>;
 template <int Axes, int Components>
 struct StructuredCells {
   static constexpr bool has_axes = true;
+  static constexpr int axes = Axes;
   static constexpr int components = Components;
   using Velocity = Vec<Pack, Components>;
   template <class T>
@@ -69,6 +70,13 @@ struct StructuredCells {
     return side % 2 == 0 ? -up : up;
   }
 
+  Pack distance(int side) const {
+    if constexpr (Axes == 2) {
+      if (side >= 2) return half_length.y;
+    }
+    return half_length.x;
+  }
+
   /// No increment is larger than this, nor is its square for a velocity.
   template <class T>
   Pack steepest(const Gradient<T>& gradient) const {
@@ -93,6 +101,13 @@ struct StructuredCells {
         if (side >= 2) to[side].y = select(wall[side], -2.0 * u.y, to[side].y);
       }
     });
+  }
+
+  /// The part of a velocity that can carry water through a side that is not closed.
+  Velocity free_part(Velocity u, const Around<Mask>& closed) const {
+    u.x = select(closed[0] & closed[1], 0.0, u.x);
+    if constexpr (Axes == 2) u.y = select(closed[2] & closed[3], 0.0, u.y);
+    return u;
   }
 
   /// Half the perimeter over the area.

@@ -1,60 +1,102 @@
-// The limited slopes of depth and level, and their special treatment at a shore.
+// The limited slopes of depth and level.
 #pragma once
 
+#include "kinlay/scheme/friction_limit.hpp"
+#include "kinlay/scheme/shore.hpp"
 #include "kinlay/solver/kernels/neighbourhood.hpp"
 
 namespace kinlay::solver {
 namespace {
 
+/// A column's depth-mean state, and how the predictor changes it.
 template <class Cells>
-struct SurfaceSlopes {
+struct Prediction {
+  using Velocity = typename Cells::Velocity;
+
+  Pack h, level;
+  Pack rise;  ///< of the surface, in half a step
+  typename Cells::template Gradient<Pack> depth_slope, level_slope;
+  Velocity mean, gain;  ///< the old mean velocity, and what half a step adds to it
+  typename Cells::template Gradient<Velocity> gradient;
+  Pack layer_change;  ///< at least half the square of the change to any layer's velocity at a face
+  Pack drift;
+  Pack ruggedness;
+  Pack resistance;  ///< see mean_resistance()
+};
+
+template <class Cells>
+class SurfaceSlopes {
   using Slope = typename Cells::template Gradient<Pack>;
-  using Around = typename Cells::template Around<Pack>;
+  template <class T>
+  using Around = typename Cells::template Around<T>;
 
-  Slope depth, level;
-  Slope passable;  ///< that of the depth through which water can flow, for the predictor
-
-  /// mean_velocity() is called only near a shore.
-  template <class MeanVelocity>
+ public:
   SurfaceSlopes(const Model& model, const Cells& cells, const Neighbourhood<Cells>& neighbours,
-                Pack h, Pack surface, MeanVelocity mean_velocity) {
-    const Around to_depth = neighbours.of_surface(
-        neighbours.template around<Pack>([&](int side) { return neighbours.depths[side] - h; }));
-    Around to_level = neighbours.of_surface(neighbours.template around<Pack>([&](int side) {
-      return (neighbours.depths[side] + cells.beside(side)[model.state.ground]) - surface;
+                const Prediction<Cells>& column)
+      : model_(model), cells_(cells), neighbours_(neighbours), p_(column) {
+    const Around<Pack> to_depth = neighbours.of_depth(p_.h);
+    to_level = neighbours.of_surface(neighbours.template around<Pack>([&](int side) {
+      return (neighbours.depths[side] + cells.beside(side)[model.state.ground]) - p_.level;
     }));
-    passable = depth = cells.limited_gradient(to_depth);
-    if (!any(2.0 * neighbours.least < h)) [[likely]] {
-      level = cells.limited_gradient(to_level);
+    depth = cells.limited_gradient(to_depth);
+    if (any(neighbours.least < shore_depth * p_.h)) [[unlikely]] {
+      find_level_at_shores(to_depth);
       return;
     }
-
-    // A shore is a side whose neighbour is less than half as deep. What is done there for moving
-    // water is weighted by the square of a Froude number, so still water stays still and stable.
-    const Slope bed = cells.central_gradient(to_level) - cells.central_gradient(to_depth);
-    const auto u = mean_velocity();
-    const Pack moving = fitting_factor(model.gravity * h, squared_norm(u));
-    Mask ashore = Pack(1) < 0.0;
-    const Around blocked = neighbours.template around<Pack>([&](int side) {
-      const Pack other = neighbours.depths[side];
-      const Mask shore = (other >= 0.0) & (2.0 * other < h);
-      const Pack clearance = other - to_level[side];  // of this surface over the other's bed
-      ashore = ashore | shore;
-      // To still water a bank is a wall, whose height says nothing of the surface.
-      to_level[side] = select(shore & (clearance < 0.0), moving * to_level[side], to_level[side]);
-      // The predictor must see what the bank holds back, or it would amplify seiches.
-      const Pack at_face = h + cells.increment(depth, side);
-      return where(shore, -2.0 * positive(at_face - positive(clearance) - 2.0 * other));
-    });
-    passable += cells.central_gradient(blocked);
-
-    // Under a level surface a thin cell is a shelf, whose step would slow a wave that runs up.
-    // Water that climbs is laid on the bed's own slope instead.
     level = cells.limited_gradient(to_level);
-    const Pack climb = dot(u, bed);
-    const Pack climbing = fitting_factor(model.gravity * h * squared_norm(bed), square(climb));
-    level += where(ashore & (climb > 0.0), climbing) * (bed + depth - level);
+    if (model.friction != FrictionLaw::none) hold_by_friction(bed_differences(to_depth));
   }
+
+  Slope depth, level;
+  Slope held_back{};  ///< what shores add to the slope of the depth through which water can flow
+  Around<Pack> to_level;
+
+ private:
+  Around<Pack> bed_differences(const Around<Pack>& to_depth) const {
+    return neighbours_.template around<Pack>(
+        [&](int side) { return to_level[side] - to_depth[side]; });
+  }
+
+  void hold_by_friction(const Around<Pack>& to_bed) {
+    const auto held = (-p_.resistance / (model_.gravity * p_.h + tiny)) * p_.mean;
+    level =
+        friction_held(level, cells_.central_gradient(to_bed) + depth, resize<Cells::axes>(held));
+  }
+
+  void find_level_at_shores(const Around<Pack>& to_depth) {
+    Around<Pack> to_bed = bed_differences(to_depth);
+    const Slope bed = cells_.central_gradient(to_bed);
+    const Pack weight = bank_weight(p_.h, squared_norm(p_.mean), p_.ruggedness, model_.gravity);
+    Mask ashore = Pack(1) < 0.0;
+    Around<Mask> blocked;
+    Around<Pack> hidden;
+    cells_.each_side([&](int side) {
+      const Pack other = neighbours_.depths[side];
+      const Pack clearance = other - to_level[side];  // of this surface over the other's bed
+      const Mask shore = (other >= 0.0) & (other < shore_depth * p_.h);
+      const Mask bank = shore & (clearance < 0.0);
+      ashore = ashore | shore;
+      blocked[side] = Cells::has_axes ? bank | neighbours_.wall(side) : bank;
+      const Pack at_face = p_.h + cells_.increment(depth, side);
+      hidden[side] = where(shore, -2.0 * held_back_depth(at_face, clearance, other));
+      to_bed[side] = select(bank, 0.0, to_bed[side]);
+      to_level[side] = select(bank, weight * to_level[side], to_level[side]);
+    });
+    held_back = cells_.central_gradient(hidden);
+    level = cells_.limited_gradient(to_level);
+    if (model_.friction != FrictionLaw::none) {
+      // Water that runs along a slanted bank or wall has the same slope as the rest of its river.
+      cells_.extend(to_bed, blocked);
+      hold_by_friction(to_bed);
+    }
+    level +=
+        where(ashore, climbing_share(p_.h, p_.mean, bed, model_.gravity)) * (bed + depth - level);
+  }
+
+  const Model& model_;
+  const Cells& cells_;
+  const Neighbourhood<Cells>& neighbours_;
+  const Prediction<Cells>& p_;
 };
 
 }  // namespace

@@ -34,23 +34,33 @@ KINLAY_STAGE void exchange_surface_water(const Model& __restrict model, const Sw
     }
     if (planes.evaporation == off && planes.infiltration == off) continue;
 
-    // The water leaves every layer alike, with its momentum and its tracers.
+    // The water leaves every layer alike, with its momentum.
     const Pack mean_square = depth_means<true>(model, cells).square;
-    const auto lose = [&](int plane, int place) {
+    const auto lose = [&](int plane, int place, bool evaporating) {
       if (plane == off) return;
-      const Pack lost = min(sweep.dt * cells.state[plane], h);
+      const bool residue = evaporating && model.leaves_residue;
+      const Pack left = max(h - sweep.dt * cells.state[plane], min(h, residue ? model.dry : 0));
+      const Pack lost = h - left;
       double* account = entered + place;
       account[Accounts::volume] -= total(area * lost);
       account[Accounts::energy] -=
-          total(area * (energy(h, mean_square) - energy(h - lost, mean_square)));
+          total(area * (energy(h, mean_square) - energy(left, mean_square)));
       for (int t = 0; t < model.user_tracers; ++t) {
-        account[Accounts::tracers + t] -=
-            total(where(own, area * lost * mean_tracer(model, cells, t)));
+        if (!evaporating || *model.tracers[t].evaporates) {
+          account[Accounts::tracers + t] -=
+              total(where(own, area * lost * mean_tracer(model, cells, t)));
+          continue;
+        }
+        const Pack concentration = (h + tiny) / (left + tiny);
+        for (int k = 0; k < model.layers.count; ++k) {
+          const int values = model.tracer_plane(t, k);
+          cells.state.set(values, concentration * cells.state[values]);
+        }
       }
-      h -= lost;
+      h = left;
     };
-    lose(planes.evaporation, model.accounts.evaporation);
-    lose(planes.infiltration, model.accounts.infiltration);
+    lose(planes.evaporation, model.accounts.evaporation, true);
+    lose(planes.infiltration, model.accounts.infiltration, false);
     cells.state.set_where(own, StatePlanes::depth, h);
     if (all(h > model.dry)) continue;
     for (int plane = StatePlanes::velocity; plane < model.velocity_plane(model.layers.count);

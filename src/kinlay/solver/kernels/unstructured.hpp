@@ -13,6 +13,7 @@ namespace {
 template <int Sides>
 struct UnstructuredCells {
   static constexpr bool has_axes = false;  ///< so turning the mesh must only turn the answer
+  static constexpr int axes = 2;
   static constexpr int components = 2;
   using Velocity = Vec<Pack, 2>;
   template <class T>
@@ -93,6 +94,8 @@ struct UnstructuredCells {
     return dot(stencil.template get<Velocity>(4 * side + 2), gradient);
   }
 
+  Pack distance(int /*side*/) const { return 1.0 / reach(); }
+
   /// No increment is larger than this, nor is its square for a velocity.
   template <class T>
   Pack steepest(const Gradient<T>& gradient) const {
@@ -104,11 +107,32 @@ struct UnstructuredCells {
     return most;
   }
 
-  /// The outline is already part of the weights and offsets. To continue values across an open
-  /// side from a triangle's two neighbours would be unstable.
+  /// Continues a value linearly across the sides that are open, which widens the limiter's range.
+  /// To do so for the velocity, from a triangle's two neighbours, would be unstable.
   template <class T>
-  void extend(Around<T>&, const Around<Mask>&) const {}
+  void extend(Around<T>& to, const Around<Mask>& open) const {
+    if constexpr (!is_vec<T>) {
+      const Gradient<T> gradient = central_gradient(to);
+      each_side([&](int side) {
+        to[side] = select(open[side], 2.0 * increment(gradient, side), to[side]);
+      });
+    }
+  }
+
+  /// Walls are already part of the weights and offsets.
   void mirror(Around<Velocity>&, const Around<Mask>&, const Velocity&) const {}
+
+  /// The part of a velocity that can carry water through a side that is not closed.
+  Velocity free_part(const Velocity& u, const Around<Mask>& closed) const {
+    Pack ways = 0.0;
+    Velocity way{};
+    each_side([&](int side) {
+      const Velocity offset = stencil.template get<Velocity>(4 * side + 2);
+      ways += select(closed[side], 0.0, where(squared_norm(offset) > 0.0, 1.0));
+      way += select(closed[side], Velocity{}, offset);
+    });
+    return select(ways > 1.0, u, (dot(u, way) / (squared_norm(way) + tiny)) * way);
+  }
 
   Pack reach() const { return half_perimeter_per_area; }
   Pack pace(const Velocity& u) const { return squared_norm(u); }

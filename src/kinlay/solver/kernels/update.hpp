@@ -43,14 +43,17 @@ class Update {
       return false;
     }
     gather_momentum();
-    if (Order == 2 && rugged) spare_draining_sheets();
     if (has_body_force(model_)) add_body_force(entered);
     const Pack mixing_depth = max(Order == 1 ? new_h_ : 0.5 * (h_ + new_h_), model_.dry);
-    const Stresses mixing(model_, cells_.state, profile(), mixing_depth, dt_, eddies);
+    const Stresses mixing(
+        model_, cells_.state, friction_law<Layered>(model_, cells_.state, mixing_depth), profile(),
+        [&] { return momentum(); }, mixing_depth, dt_, eddies);
     if constexpr (Order == 1) {
       solve_implicitly(mixing);
     } else {
       solve_at_midpoint(mixing);
+      limit_speed();
+      if (rugged) stop_trapped_water();
     }
     if (model_.state.wind != off) {
       book(entered, model_.accounts.wind, dot(mixing.wind, wind_velocity_));
@@ -75,6 +78,12 @@ class Update {
   }
   Velocity known(int k) const { return profile().template get<Velocity>(k * components); }
 
+  Velocity momentum() const {
+    Velocity sum = space_.content[0];
+    for (int k = 1; k < layers_; ++k) sum += space_.content[k];
+    return sum;
+  }
+
   void gather_mass() {
     mean_loss_ = 0.0;
     for (int k = 0; k < layers_; ++k) {
@@ -97,17 +106,29 @@ class Update {
     }
   }
 
-  /// A step in the bed pulls on all the water that a sheet had. Where the sheet drains, the part
-  /// that stays takes only its own share of that pull, or the last drops would leave at any speed.
-  void spare_draining_sheets() {
-    const Pack ruggedness = cells_.state[model_.state.ruggedness];
-    if (!any((ruggedness > 2.0 * h_) & (new_h_ < h_))) return;
-    const Pack spared = (1.0 - sloping_share(ruggedness, h_)) * (1.0 - fitting_factor(h_, new_h_));
+  void limit_speed() {
+    const Pack most = cells_.work[model_.work.speed_limit];
+    if (!any(most > 0.0)) return;
     for (int k = 0; k < layers_; ++k) {
-      const Velocity coasting =
-          (l(k) * (h_ - space_.loss[k])) * cells_.state.template get<Velocity>(plane(k));
-      space_.content[k] += spared * (coasting - space_.content[k]);
+      const Velocity u = cells_.state.template get<Velocity>(plane(k));
+      cells_.state.set_where(most > 0.0, plane(k), sqrt(fitting_factor(squared_norm(u), most)) * u);
     }
+  }
+
+  /// Nothing else would slow a velocity that points only at banks above the water.
+  void stop_trapped_water() {
+    const Mask suspect = cells_.state[model_.state.ruggedness] > new_h_;
+    if (!any(suspect)) return;
+    const Pack level = new_h_ + cells_.state[model_.state.ground];
+    typename Cells::template Around<Mask> closed;
+    cells_.each_side([&](int side) {
+      const auto other = cells_.beside(side);
+      closed[side] =
+          suspect & (other[model_.state.ground] > level) & (other[StatePlanes::depth] >= 0.0);
+    });
+    for (int k = 0; k < layers_; ++k)
+      cells_.state.set(plane(k),
+                       cells_.free_part(cells_.state.template get<Velocity>(plane(k)), closed));
   }
 
   void add_body_force(double* entered) {
@@ -174,12 +195,16 @@ class Update {
   /// order in z and t. Whatever exceeds that is implicit.
   void solve_at_midpoint(const Stresses& mixing) {
     const auto lasting = [&](int k) { return l(k) * (h_ - positive(space_.loss[k])); };
+    const Pack h = max(new_h_, model_.dry);
     BedStress<Pack> bed = mixing.bed;
     Velocity u = known(0);
     Velocity from_below{};  // the momentum that passes down through the interface below
     if (model_.friction != FrictionLaw::none) {
       const Pack coefficient = bed.coefficient(norm(u));
-      const Pack share = fitting_factor(coefficient, explicit_share * lasting(0));
+      // The half step's velocity may be far under the new one, as in a cell that was dry.
+      const Pack coming = norm(momentum() + mixing.wind);
+      const Pack most = max(coefficient * h, bed.linear * h + bed.quadratic * coming);
+      const Pack share = fitting_factor(most, explicit_share * positive(lasting(0)) * h);
       from_below = (share * coefficient) * u;
       bed = bed.scaled(1.0 - share);
     }
@@ -224,10 +249,9 @@ class Update {
       }
     }
     space_.content[layers_ - 1] += mixing.wind - from_below;
-    const Pack h = max(new_h_, model_.dry);
     solve_column(
-        layers_, [&](int k) { return l(k) * h; }, [&](int k) { return space_.transfers[k]; },
-        space_.content, space_.coupling,
+        layers_, [&](int k) { return l(k) * (h + mixing.column_drag); },
+        [&](int k) { return space_.transfers[k]; }, space_.content, space_.coupling,
         [&](Pack pivot, const Velocity& q) { return mixing.solve_bed(bed, pivot, q); },
         [&](int k, const Velocity& result) { put(k, result); });
     wind_velocity_ = u;
