@@ -5,6 +5,7 @@ from validation.checks import (
     floods,
     fronts,
     rivers,
+    rough_ground,
     shear,
     stratified,
     swashes,
@@ -12,4 +13,15 @@ from validation.checks import (
     weather,
 )
 
-TOPICS = [fronts, shear, viscous, swashes, rivers, experiments, floods, weather, stratified]
+TOPICS = [
+    fronts,
+    shear,
+    viscous,
+    swashes,
+    rivers,
+    rough_ground,
+    experiments,
+    floods,
+    weather,
+    stratified,
+]

@@ -12,7 +12,7 @@ def triangular_sill(study: Study) -> Figures:
     """The CADAM flume: 0.75 m of water runs down 38 m and over a sill of 0.4 m, with Manning's
     0.0125, on 760 cells. The experiment is usually credited to J.-M. Hiver (Université Libre de
     Bruxelles, 2000). P. Ersing digitised the depths in `cadam_triangular_sill` from published
-    plots, to 0.01 m."""
+    plots, to 0.01 m. The bound is 8 % of the reservoir's depth."""
     data = study.data("cadam_triangular_sill")
     runs = {n: study.run("triangular_sill", {"mesh.layers": n}).table("gauges") for n in (1, 5)}
     for gauge in ("G4", "G10", "G13", "G20"):
@@ -24,7 +24,7 @@ def triangular_sill(study: Study) -> Figures:
             computed = gauges[f"{gauge}.depth"]
             axes.plot(gauges["time"], computed, linewidth=1, label=f"layers = {layers}")
             error = mean_error(np.interp(times, gauges["time"], computed), depths)
-            yield Figure(f"Mean error of depth at {gauge}, `layers = {layers}`", error, "m")
+            yield Figure(f"Mean error of depth at {gauge}, `layers = {layers}`", error, "m", 0.06)
         measured(axes, times, depths)
 
 
@@ -54,11 +54,11 @@ def synolakis(study: Study) -> Figures:
 def fuhrman(study: Study) -> Figures:
     """Uniform flow 0.062 m deep with u* = 0.021 m/s over a roughness of 9.9 mm, with the log law
     and 20 layers, against the 25 points that Fuhrman and others (2010) measured, in
-    `open_channel_profiles`. The bound is on the default closure, `parabolic`."""
+    `open_channel_profiles`. The bound is on both closures that can be the default."""
     data = study.data("open_channel_profiles")
     speed, height = np.loadtxt(data / "fuhrman2010" / "u_rough.txt").T
     axes = study.picture.panel("height over roughness", "u/u*")
-    for closure, bound in (("parabolic", 5), ("mixing_length", None), ("k_epsilon", None)):
+    for closure, bound in (("parabolic", 5), ("mixing_length", 5), ("k_epsilon", None)):
         run = study.run("fuhrman", {"physics.turbulence": closure})
         middle = run.summary["cells"] // 2
         z, u = run["layer"] * 0.062 / 0.0099, run.last("u_layer")[:, middle] / 0.021

@@ -23,7 +23,11 @@ def dam_break(study: Study, case: str, depths: tuple[float, float], peer: float)
     depth, solution = run.last("depth"), dam_break_depth(run, *depths)
     study.picture.compare(("x (m)", "depth (m)"), run["x"], depth, solution)
     yield Figure("Mean error of depth", mean_error(depth, solution), "m", at_most=0.85 * peer)
-    yield Figure("Overshoot", overshoot(run["x"], depth, *depths), "%", at_most=0.5)
+    yield Figure("Overshoot", overshoot(run["x"], depth, *depths), "%", at_most=0.34)
+
+    others = (study.run(case, {"mesh.cells": cells}) for cells in (200, 800))
+    worst = max(overshoot(other["x"], other.last("depth"), *depths) for other in others)
+    yield Figure("Overshoot on 200 and 800 cells", worst, "%", at_most=0.34)
 
     axes = study.picture.panel("cells", "mean error (m)")
     sizes = [200, 400, 800, 1600, 3200]
@@ -47,8 +51,8 @@ def overshoot(x: Array, depth: Array, left: float, right: float) -> float:
 def stoker(study: Study) -> Figures:
     """Depth 2 m against 1 m in a channel of 100 m and 400 cells, at t = 3 s. The bound on the error
     is 0.85 of the 1.84e-3 m of Basilisk's `saint-venant.h`. Overshoot is the furthest that the
-    depth leaves the range of the wave it lies in. A shock limits any scheme to order 1, and a
-    rarefaction limits a first-order scheme to about 0.8 on these meshes."""
+    depth leaves the range of the wave it lies in; 0.34 % is 5 mm. A shock limits any scheme to
+    order 1, and a rarefaction limits a first-order scheme to about 0.8 on these meshes."""
     return dam_break(study, "stoker", (2, 1), peer=1.84e-3)
 
 

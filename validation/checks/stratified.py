@@ -119,7 +119,7 @@ def seamount(study: Study) -> Figures:
             size = f"{3 * layers}² × {layers}"
             axes.plot(run["time"] / 3600, speed, label=size)
             largest.append(speed.max())
-            bound = 1 if name == "linear" else None
+            bound = 1 if name == "linear" else 40 / layers
             yield Figure(f"Largest speed, {name}, {size}", speed.max(), "mm/s", at_most=bound)
         if largest[1] > 1000 * ROUND_OFF_SPEED:
             yield Figure(f"Fine over coarse, {name}", largest[1] / largest[0], at_most=1)
@@ -149,9 +149,10 @@ def internal_seiche(study: Study) -> Figures:
 def kato_phillips(study: Study) -> Figures:
     """A stress with u* = 0.01 m/s stirs 50 m of water with N = 0.01 /s, on 50 layers. The
     Kato-Phillips experiment gives the mixed depth 1.05 u* √(t/N). The computed depth is that of the
-    steepest density gradient. The bound is on `k_epsilon`."""
+    steepest density gradient. `mixing_length`, the default where density varies under a turbulent
+    friction law, is the less accurate, and has the wider bound."""
     axes = study.picture.panel("time (h)", "mixed depth (m)")
-    for closure, bound in (("k_epsilon", 10), ("mixing_length", None)):
+    for closure, bound in (("k_epsilon", 10), ("mixing_length", 25)):
         run = study.run("kato_phillips", {"physics.turbulence": closure})
         times, density = run["time"][1:], run["excess"][1:, :, 0]
         mixed = 49 - np.diff(density, axis=1).argmin(axis=1)

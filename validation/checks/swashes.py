@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.signal import savgol_filter
 
 from validation.figures import Figure
-from validation.harness import FIRST_ORDER, Figures, Study, check, mean_error
+from validation.harness import FIRST_ORDER, SECOND_ORDER, Figures, Study, check, mean_error
 from validation.pictures import convergence
 from validation.program import Array, Results, Settings, Unavailable, execute
 
@@ -17,6 +18,10 @@ SIZES = [100, 200, 400]
 
 # SWASHES is asked for many more cells than a run has, and its solution is interpolated.
 FINE_CELLS = 20000
+
+# The bounds on a smooth flow's finest mean error, as shares of its mean depth: where its features
+# are as long as the channel, and where they are a fifth as long.
+BROAD, NARROW = 2e-5, 2e-4
 
 
 @dataclass
@@ -54,8 +59,10 @@ def converge(
     solution: Solution,
     runs: Sequence[Results],
     bound: float | None = FIRST_ORDER,
+    smooth: float | None = None,
 ) -> Figures:
-    """Draws the finest run, and adds the errors to the picture's first panel."""
+    """Draws the finest run, and adds the errors to the picture's first panel. A smooth flow is held
+    to second order, and to an error of `smooth` times its mean depth."""
     picture = study.picture
     axes = picture.panels[0] if picture.panels else picture.panel("cells", "mean error (m)")
     errors = [mean_error(run.last("depth"), solution.depth_of(run)) for run in runs]
@@ -64,16 +71,17 @@ def converge(
     labels = ("x (m)", "depth (m)")
     panel = picture.compare(labels, fine["x"], fine.last("depth"), solution.depth_of(fine), label)
     panel.lines[0].set_color(axes.lines[-1].get_color())
-    yield Figure(f"{label}: finest mean error of depth", errors[-1], "m")
-    yield Figure(f"{label}: order", rate, at_least=bound)
+    most = smooth and float(f"{smooth * solution.depth.mean():.2g}")
+    yield Figure(f"{label}: finest mean error of depth", errors[-1], "m", at_most=most)
+    yield Figure(f"{label}: order", rate, at_least=SECOND_ORDER if smooth else bound)
 
 
 @check("Steady flow over a bump", "medium")
 def swashes_bumps(study: Study) -> Figures:
     """SWASHES is a library of exact solutions (Delestre and others, Int. J. Numer. Meth. Fluids 72,
-    2013); its Python package prints them. Each runs on 100, 200 and 400 cells. All have a kink or a
-    shock, or may be limited by their ends, so the nominal order is 1. The bumps start from rest and
-    run for 1000 s."""
+    2013); its Python package prints them. Each runs on 100, 200 and 400 cells. A smooth flow is held
+    to order 2 and to an error bound; one with a jump or a shore, to order 1. The bumps start from
+    rest and run for 1000 s."""
     regimes = [("Subcritical", 4.42, 2), ("Transcritical", 1.53, 0.66), ("With a jump", 0.18, 0.33)]
     for choice, (label, discharge, level) in enumerate(regimes, 1):
         solution = Solution.printed(f"1 1 {choice}")
@@ -82,7 +90,10 @@ def swashes_bumps(study: Study) -> Figures:
             "boundary.right.value": level,
             "initial.level": level,
         }
-        yield from converge(study, label, solution, refine(study, "swashes_bump", settings, SIZES))
+        runs = refine(study, "swashes_bump", settings, SIZES)
+        yield from converge(
+            study, label, solution, runs, smooth=None if "jump" in label else NARROW
+        )
 
 
 def macdonald_settings(solution: Solution, rain: float) -> Settings:
@@ -112,10 +123,14 @@ def macdonald(study: Study, channels: dict[str, str], end: float, rain: float = 
         # SWASHES integrates the bed to first order. Extrapolating from two meshes mends that.
         coarse = Solution.printed(f"2 {numbers}", FINE_CELLS // 2)
         bed = 2 * np.interp(coarse.x, solution.x, solution.bed) - coarse.bed
+        smooth = None if "jump" in label else NARROW if label == "Undulating" else BROAD
+        if smooth:  # it prints seven digits, whose round-off would outweigh the finest error
+            bed = savgol_filter(bed, 51, 3)
         profile = np.column_stack([coarse.x, bed])
-        np.savetxt(study.folder / "bed.csv", profile, "%.9g", ",", header="x,bed", comments="")
+        np.savetxt(study.folder / "bed.csv", profile, "%.12g", ",", header="x,bed", comments="")
         settings = {**macdonald_settings(solution, rain), "time.end": end}
-        yield from converge(study, label, solution, refine(study, "macdonald", settings, SIZES))
+        runs = refine(study, "macdonald", settings, SIZES)
+        yield from converge(study, label, solution, runs, smooth=smooth)
 
 
 @check("MacDonald's long channels", "medium")

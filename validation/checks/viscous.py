@@ -76,8 +76,8 @@ def against_peers(study: Study, run: Results, levels: dict[str, Array]) -> Figur
 @check("Viscous flow over a bump", "medium")
 def viscous_bump(study: Study) -> Figures:
     """1 m²/s passes a parabolic bump and jumps, with 256 cells, 15 layers, a viscosity of
-    0.01 m²/s and Strickler's 25. The steady level is compared with the stored test results of
-    Basilisk and Gerris (S. Popinet and co-workers), in `multilayer_references`."""
+    0.01 m²/s and Strickler's 25 as a slip condition. The steady level is compared with the stored
+    test results of Basilisk and Gerris (S. Popinet and co-workers), in `multilayer_references`."""
     data = study.data("multilayer_references")
     levels = {
         "Gerris": np.loadtxt(data / "gerris" / "layered_prof.ref"),
