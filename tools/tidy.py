@@ -33,7 +33,7 @@ def units(build: Path) -> list[tuple[str, list[str]]]:
         is_kernel = any(flag.startswith("-DKINLAY_SHAPE=") for flag in flags)
         (kernels if is_kernel else found).append((entry["file"], flags))
     found.append(next(unit for unit in kernels if "-DKINLAY_SHAPE=grid" in unit[1]))
-    alone = ROOT / "src/kinlay/solver/ranks_alone.cpp"
+    alone = ROOT / "src/kinlay/solver/parallel/ranks_alone.cpp"
     return found + [(str(file), OTHER_FLAGS) for file in [alone, *OTHERS]]
 
 

@@ -28,7 +28,7 @@ class Plot {
   bool has_stairs() const { return mesh.grid() != nullptr && angle_ != 0; }
 
   /// Of half the perimeter over the area, which turns a speed into steps a second.
-  double greatest_reach() const {
+  double greatest_inverse_length() const {
     double most = 0;
     for (Index cell = 0; cell < mesh.cells(); ++cell) {
       double perimeter = 0;

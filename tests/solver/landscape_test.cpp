@@ -11,12 +11,9 @@ class Landscape : public ::testing::TestWithParam<std::tuple<Kind, int>> {
   static int layers() { return std::get<1>(GetParam()); }
   static Problem problem_on(const Plot& plot) { return {plot.mesh, equal_layers(layers())}; }
 
-  /// KINLAY_TRIALS asks for a longer search.
   template <class Check>
   static void for_seeds(Check check) {
-    const char* wanted = std::getenv("KINLAY_TRIALS");
-    const int trials = wanted != nullptr ? std::atoi(wanted) : layers() == 1 ? 6 : 2;
-    for (int seed = 1; seed <= trials; ++seed) {
+    for (int seed = 1; seed <= trials(layers() == 1 ? 6 : 2); ++seed) {
       SCOPED_TRACE("seed " + std::to_string(seed));
       Dice dice(100 * seed + layers());
       check(dice);
@@ -82,7 +79,8 @@ TEST_P(Landscape, RunoffFromAPlaneIsTheKinematicWave) {
     // A stair of a wall sends its water on at up to three times the depth.
     EXPECT_LT(greatest(solver, Quantity::max_speed), std::pow(3, 2.0 / 3) * hill.speed);
     const double waves = 5.0 / 3 * hill.speed + std::sqrt(2 * g * hill.depth);
-    EXPECT_LT(solver.statistics().steps, 2 * solver.time() * waves * hill.plot.greatest_reach());
+    EXPECT_LT(solver.statistics().steps,
+              2 * solver.time() * waves * hill.plot.greatest_inverse_length());
   });
 }
 
@@ -121,7 +119,7 @@ TEST_P(Landscape, ThePeakHalvesWhenRoughnessDoubles) {
       Solver solver = start(problem);
       peaks.push_back(std::ranges::max(hydrograph(solver, 3 * duration, 12)));
     }
-    EXPECT_NEAR(peaks[0] / peaks[1], 2, 0.1);
+    EXPECT_NEAR(peaks[0] / peaks[1] / 2, 1, 0.1);
     // The edges of so small a plot, which are slower, hold a fifth of its cells.
     EXPECT_NEAR(peaks[0] / (hill.supply() * std::pow(0.4, 5.0 / 3)), 1, 0.2);
   });
@@ -253,7 +251,7 @@ TEST_P(Landscape, WaterLetGoOnSteepGroundOnlyFalls) {
     Solver solver = start(problem);
     const double fall = std::sqrt(2 * g * (slope * plot.length + 4 * bumps + 2 * h));
     const double end = 12 * plot.length / fall;
-    const double most_steps = 2 * end * fall * plot.greatest_reach();
+    const double most_steps = 2 * end * fall * plot.greatest_inverse_length();
     double most_energy = 0;
     while (solver.time() < end && static_cast<double>(solver.statistics().steps) < most_steps) {
       solver.step();

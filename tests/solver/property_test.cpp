@@ -8,12 +8,9 @@ namespace {
 
 class Property : public ::testing::TestWithParam<Kind> {
  protected:
-  /// KINLAY_TRIALS asks for a longer search.
   template <class Check>
   static void for_seeds(Check check) {
-    const char* wanted = std::getenv("KINLAY_TRIALS");
-    const int trials = wanted != nullptr ? std::atoi(wanted) : 6;
-    for (int seed = 1; seed <= trials && !HasFailure(); ++seed) {
+    for (int seed = 1; seed <= trials(6) && !HasFailure(); ++seed) {
       SCOPED_TRACE("seed " + std::to_string(seed));
       Dice dice(seed);
       check(dice);

@@ -54,9 +54,24 @@ double gain_on_a_rough_shore(int seed, double bumps, double height) {
 }
 
 TEST(Shore, DrivesNeitherPuddlesNorSeiches) {
-  for (int seed = 1; seed <= 4; ++seed) {
+  for (int seed = 1; seed <= trials(4); ++seed) {
     for (const double bumps : {0.05, 0.4})
       EXPECT_LT(gain_on_a_rough_shore(seed, bumps, 0.02), 0.01) << seed << ", " << bumps;
+  }
+}
+
+/// A pool with vertical sides, in a plain that is high, just awash or shallow.
+TEST(Shore, AmplifiesNoSeiche) {
+  for (const mesh::Mesh& mesh : {channel(30, 12), grid(12, 6, 12, 6)}) {
+    for (const double plain : {1.0, 0.0, -0.05}) {
+      Problem problem{mesh};
+      problem.bed = field([&](const Site& at) {
+        return std::hypot(at.x / 6 - 1, mesh.grid() ? at.y / 3 - 1 : 0) > 0.8 ? plain : -1;
+      });
+      problem.level = field([](const Site& at) { return 1e-3 * std::cos(pi * at.x / 12); });
+      Solver solver = solve(problem);
+      EXPECT_LT(largest_gain(solver, 3000), 0.01) << mesh.cells() << " cells, " << plain;
+    }
   }
 }
 
@@ -86,6 +101,18 @@ TEST(RuggedBed, StopsWaterThatHasNoWayOut) {
     EXPECT_EQ(v[10], 0);
     EXPECT_EQ(std::hypot(u[27], v[27]), 0);
   }
+}
+
+/// A puddle on a ledge, which a wind holds against the bank behind it.
+TEST(RuggedBed, LetsNoWindSpeedUpAPuddleAtABank) {
+  Problem problem{channel(5, 250)};
+  problem.bed = table({2, 2, 0, -0.5, -0.5});
+  problem.depth = table({0, 0, 0.2, 0, 0});
+  problem.u = Field::constant(-3);
+  problem.forcing.wind_stress_x = Field::constant(-1);
+  Solver solver = solve(problem);
+  advance(solver, 200);
+  EXPECT_GE(read(solver, Quantity::u)[2], 0);
 }
 
 /// A film on a staircase whose steps are 1 m and 0.2 m in turn, with nothing behind it.

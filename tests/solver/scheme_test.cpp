@@ -21,21 +21,21 @@ constexpr CheckValue check_values[] = {
 
 TEST(Kinetic, HalfFluxesMatchQuadrature) {
   for (const CheckValue& check : check_values) {
-    const scheme::Cloud<double> cloud(check.h, g);
-    EXPECT_NEAR(half_flux(cloud, check.u).mass, check.mass, 1e-12);
-    EXPECT_NEAR(half_flux(cloud, check.u).momentum, check.momentum, 1e-12);
-    EXPECT_NEAR(half_energy_flux(cloud, check.u), check.energy, 1e-12);
+    const scheme::Maxwellian<double> maxwellian(check.h, g);
+    EXPECT_NEAR(half_flux(maxwellian, check.u).mass, check.mass, 1e-12);
+    EXPECT_NEAR(half_flux(maxwellian, check.u).momentum, check.momentum, 1e-12);
+    EXPECT_NEAR(half_energy_flux(maxwellian, check.u), check.energy, 1e-12);
   }
 }
 
 TEST(Kinetic, PolynomialsMatchTheClosedForm) {
-  const scheme::Cloud<double> cloud(1, 0.5);  // a = 1
+  const scheme::Maxwellian<double> maxwellian(1, 0.5);  // a = 1
   for (int i = -1200; i <= 1200; ++i) {
     const double u = i / 1000.0, m = std::clamp(u, -1.0, 1.0), s = std::sqrt(1 - m * m);
     const double angle = pi / 2 + std::asin(m);
     const double i0 = (angle + m * s) / 2, i1 = s * s * s / 3,
                  i2 = (angle - m * s * (1 - 2 * m * m)) / 8;
-    const auto flux = half_flux(cloud, u);
+    const auto flux = half_flux(maxwellian, u);
     ASSERT_NEAR(flux.mass, 2 / pi * (u * i0 + i1), 1e-14) << u;
     ASSERT_NEAR(flux.momentum, 2 / pi * (u * u * i0 + 2 * u * i1 + i2), 1e-14) << u;
     ASSERT_GE(flux.mass, 0);

@@ -44,6 +44,12 @@ class Dice {
   std::mt19937_64 engine_;
 };
 
+/// How many seeds a search takes. KINLAY_TRIALS asks for a longer one, or a shorter.
+inline int trials(int usual) {
+  const char* wanted = std::getenv("KINLAY_TRIALS");
+  return wanted != nullptr ? std::atoi(wanted) : usual;
+}
+
 inline Values equal_layers(int count) { return Values(count, 1.0 / count); }
 
 inline mesh::Mesh channel(int cells, double length, bool periodic = false) {

@@ -1,5 +1,5 @@
-// Density, and the force that its differences exert (Boussinesq). The weight b = g (rho - rho0) /
-// rho0 is the excess gravity of the water.
+// Density, and the force that its differences exert (Boussinesq). The buoyancy is
+// b = -g (rho - rho0) / rho0.
 #pragma once
 
 #include "kinlay/scheme/number.hpp"
@@ -26,30 +26,30 @@ inline constexpr double brine_excess = 0.25;
 /// The middle of a layer, reached by descending a column from its surface.
 template <class T>
 struct Sounding {
-  T weight;    ///< b
-  T pressure;  ///< the integral of b from here to the surface
+  T buoyancy;
+  T pressure;  ///< the integral of -b from here to the surface
   T height;
 
-  /// Goes down by `distance` to where the weight is `below`; exact if the weight is linear.
+  /// Goes down by `distance` to where the buoyancy is `below`; exact if it is linear.
   void descend(const T& distance, const T& below) {
-    pressure = pressure + 0.5 * distance * (weight + below);
+    pressure = pressure - 0.5 * distance * (buoyancy + below);
     height = height - distance;
-    weight = below;
+    buoyancy = below;
   }
 };
 
-/// The difference in pressure, at equal height, between two points of a sloping layer. It is zero
-/// for any weight that is linear in height, however steep the layer (a density Jacobian).
+/// The baroclinic difference in pressure, at equal height, between two points of a sloping layer:
+/// the density Jacobian of Song (1998). It is zero for any buoyancy that is linear in height.
 template <class T>
 T level_pressure_difference(const Sounding<T>& from, const Sounding<T>& to) {
-  return (to.pressure - from.pressure) +
-         0.5 * (from.weight + to.weight) * (to.height - from.height);
+  return (to.pressure - from.pressure) -
+         0.5 * (from.buoyancy + to.buoyancy) * (to.height - from.height);
 }
 
 /// No internal wave is faster than that on a sharp interface at half depth.
 template <class T>
-T internal_wave_speed(const T& weight_range, const T& h) {
-  return 0.5 * sqrt(weight_range * h);
+T internal_wave_speed(const T& buoyancy_range, const T& h) {
+  return 0.5 * sqrt(buoyancy_range * h);
 }
 
 }  // namespace kinlay::scheme

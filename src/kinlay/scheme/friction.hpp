@@ -5,7 +5,7 @@
 #include <array>
 #include <string_view>
 
-#include "kinlay/scheme/vec.hpp"
+#include "kinlay/scheme/limiter.hpp"
 
 namespace kinlay::scheme {
 
@@ -88,12 +88,21 @@ struct BedStress {
   }
 };
 
+/// The share of a drag that may act on the half step's velocity, whose coefficient it has. That
+/// velocity may be far under the new one, as in a cell that was dry, so the `momentum` that is to
+/// fill the depth h counts too. `room` is the thickness that the drag may stop.
+template <class T>
+T explicit_drag_share(const BedStress<T>& bed, const T& coefficient, const T& momentum, const T& h,
+                      const T& room) {
+  return fitting_factor(max(coefficient * h, bed.linear * h + bed.quadratic * momentum), room * h);
+}
+
 /// A law that is not turbulent. `coefficient(i)` gives that of the table's key i.
 template <class T, class Coefficient>
 BedStress<T> slip_stress(FrictionLaw law, Coefficient coefficient, const T& h, double bed_fraction,
                          double viscosity) {
   switch (law) {
-    case FrictionLaw::navier:  // the paper's kappa = k_l + k_t h |u|
+    case FrictionLaw::navier:  // the paper's kappa = k_l + k_t h |u|, in eqs. (107) and (113)
       return {coefficient(0), coefficient(1) * h};
     case FrictionLaw::no_slip:  // the velocity falls to zero over half of the bed's layer
       return {(2 * viscosity / bed_fraction) / h, 0.0};
@@ -102,6 +111,12 @@ BedStress<T> slip_stress(FrictionLaw law, Coefficient coefficient, const T& h, d
     default:
       return {};
   }
+}
+
+/// A turbulent law as a slip condition: Cf max(|U|, |u|) u.
+template <class T>
+BedStress<T> slip_condition(const T& cf, const T& mean_speed, const T& bed_speed) {
+  return {cf * positive(mean_speed - bed_speed), cf};
 }
 
 }  // namespace kinlay::scheme

@@ -7,12 +7,16 @@
 
 namespace kinlay::scheme {
 
+/// Friction that takes less than this share of the velocity in a step changes neither a flux nor a
+/// slope by enough to be worth the work.
+inline constexpr double negligible_friction = 1e-3;
+
 /// The share of a flux that surface waves carry, with k the rate of friction and c = sqrt(g h):
 /// the square of Gosse and Toscani's (2002) 1 / (1 + k dx / 2c). Their factor lets a jump in level
 /// pass the whole flow that it drives against friction, which the cells' velocities carry here
 /// already. `resistance` is k h dx / 2 of each side.
 template <class T>
-T wave_share(const Cloud<T>& left, const T& resistance_left, const Cloud<T>& right,
+T wave_share(const Maxwellian<T>& left, const T& resistance_left, const Maxwellian<T>& right,
              const T& resistance_right) {
   const T waves = (left.h + right.h) * max(left.h * left.a, right.h * right.a) + tiny;
   const T friction = std::numbers::sqrt2 * (left.h * resistance_left + right.h * resistance_right);

@@ -7,9 +7,9 @@ namespace kinlay::scheme {
 
 /// One side of a face.
 template <class T>
-struct Meeting {
+struct InterfaceState {
   T depth;   ///< h*, never more than the side's own depth
-  T thrust;  ///< added to the momentum flux for this side alone; it balances still water
+  T thrust;  ///< added to the momentum flux for this side alone; it makes the scheme well-balanced
 };
 
 template <class T>
@@ -17,9 +17,11 @@ T hydrostatic_thrust(const T& h, double gravity) {
   return 0.5 * gravity * h * h;
 }
 
-/// The paper's: h* = max(0, h + z - z*), where the sill z* is the higher of the two beds.
+/// The paper's eqs. (75) to (77), and the thrust of its eqs. (79) and (84), after Audusse, Bouchut,
+/// Bristeau, Klein and Perthame (2004): h* = max(0, h + z - z*), where the sill z* is the higher of
+/// the two beds.
 template <class T>
-Meeting<T> meet_at_sill(const T& h, const T& bed, const T& sill, double gravity) {
+InterfaceState<T> state_at_sill(const T& h, const T& bed, const T& sill, double gravity) {
   const T depth = positive(h + (bed - sill));
   return {depth, -hydrostatic_thrust(depth, gravity)};
 }
@@ -39,7 +41,8 @@ T submerged_sill(const T& h_left, const T& level_left, const T& h_right, const T
 /// Water that stands above a submerged_sill() falls to it, so a sheet thinner than the steps of
 /// the bed feels its whole weight.
 template <class T>
-Meeting<T> meet_at_submerged_sill(const T& h, const T& level, const T& sill, double gravity) {
+InterfaceState<T> state_at_submerged_sill(const T& h, const T& level, const T& sill,
+                                          double gravity) {
   const T depth = min(level - sill, h);
   const T fall = (level - sill) - depth;
   return {depth, surface_thrust(h, depth, -fall, gravity) - hydrostatic_thrust(depth, gravity)};

@@ -1,10 +1,11 @@
 // The kinetic flux of Audusse, Bristeau and Sainte-Marie, "Kinetic entropy for the layer-averaged
-// hydrostatic Navier-Stokes equations".
+// hydrostatic Navier-Stokes equations", which all the code calls the paper.
 //
-// Water of depth h and velocity u is a cloud of particles with speeds xi, distributed as
+// Water of depth h and velocity u is made of particles with speeds xi, whose Maxwellian, eq. (28),
+// is
 //   M(xi) = sqrt(max(0, a^2 - (xi - u)^2)) / (g pi),   a = sqrt(2 g h).
-// A half flux is a moment of M over xi > 0. With m = u / a its closed form holds asin(m); the
-// polynomials below are Chebyshev fits of that form, good to 4e-15.
+// A half flux is a moment of M, eq. (29), over xi > 0. With m = u / a its closed form holds
+// asin(m); the polynomials below are Chebyshev fits of that form, good to 4e-15.
 #pragma once
 
 #include <numbers>
@@ -18,10 +19,10 @@ inline constexpr double still_outflow = 2 / (3 * std::numbers::pi);
 
 /// What all layers on one side of a face share.
 template <class T>
-struct Cloud {
+struct Maxwellian {
   T h, a, inverse_a;
 
-  Cloud(const T& depth, double gravity)
+  Maxwellian(const T& depth, double gravity)
       : h(depth), a(sqrt(2 * gravity * depth)), inverse_a(1.0 / max(a, tiny)) {}
 };
 
@@ -69,10 +70,10 @@ HalfFlux<T> moments(const T& m) {
   return {positive(m) + mass_tail, select(m > 0.0, m * m + 0.25 - momentum_tail, momentum_tail)};
 }
 
-/// What crosses a face from a cloud that moves towards it at speed u.
+/// What crosses a face from water that moves towards it at speed u.
 template <class T>
-HalfFlux<T> half_flux(const Cloud<T>& cloud, const T& u) {
-  const T m = u * cloud.inverse_a;
+HalfFlux<T> half_flux(const Maxwellian<T>& maxwellian, const T& u) {
+  const T m = u * maxwellian.inverse_a;
   const auto slow = abs(m) <= 0.25;
   HalfFlux<T> unit;
   if (all(slow)) [[likely]] {
@@ -84,11 +85,11 @@ HalfFlux<T> half_flux(const Cloud<T>& cloud, const T& u) {
       unit = {select(slow, other.mass, unit.mass), select(slow, other.momentum, unit.momentum)};
     }
   }
-  const T scale = cloud.h * cloud.a;
-  return {scale * unit.mass, scale * cloud.a * unit.momentum};
+  const T scale = maxwellian.h * maxwellian.a;
+  return {scale * unit.mass, scale * maxwellian.a * unit.momentum};
 }
 
-/// The flux through a face, from left to right.
+/// The flux through a face, from left to right: eqs. (55) and (83).
 template <class T>
 struct KineticFlux {
   T forward, backward;  ///< the mass that goes each way; neither is negative
@@ -98,20 +99,20 @@ struct KineticFlux {
 };
 
 template <class T>
-KineticFlux<T> kinetic_flux(const Cloud<T>& left, const T& u_left, const Cloud<T>& right,
+KineticFlux<T> kinetic_flux(const Maxwellian<T>& left, const T& u_left, const Maxwellian<T>& right,
                             const T& u_right) {
   const HalfFlux<T> forward = half_flux(left, u_left);
   const HalfFlux<T> backward = half_flux(right, -u_right);
   return {forward.mass, backward.mass, forward.momentum + backward.momentum};
 }
 
-/// FE+, the half flux of the energy h u^2 / 2 + g h^2 / 2. The integrals I_k of t^k sqrt(1 - t^2)
-/// over t > -m are algebraic but for I_0, which is recovered from Fq+.
+/// FE+, eqs. (35) and (36): the half flux of the energy h u^2 / 2 + g h^2 / 2. The integrals I_k of
+/// t^k sqrt(1 - t^2) over t > -m are algebraic but for I_0, which is recovered from Fq+.
 template <class T>
-T half_energy_flux(const Cloud<T>& cloud, const T& u) {
+T half_energy_flux(const Maxwellian<T>& maxwellian, const T& u) {
   constexpr double pi = std::numbers::pi;
-  const T& a = cloud.a;
-  const T m = clamp(u * cloud.inverse_a, -1.0, 1.0);
+  const T& a = maxwellian.a;
+  const T m = clamp(u * maxwellian.inverse_a, -1.0, 1.0);
   const T s2 = 1.0 - m * m;
   const T s3 = s2 * sqrt(s2);
   const T s5 = s3 * s2;
@@ -119,7 +120,7 @@ T half_energy_flux(const Cloud<T>& cloud, const T& u) {
   const T i1 = s3 / 3.0;
   const T i2 = 0.25 * (i0 - m * s3);
   const T i3 = i1 - s5 / 5.0;
-  return cloud.h / pi *
+  return maxwellian.h / pi *
          (u * u * u * i0 + 3.0 * u * u * a * i1 + 3.0 * u * a * a * i2 + a * a * a * i3 +
           a * a / 3.0 * (u * (i0 - i2) + a * s5 / 5.0));
 }

@@ -5,15 +5,17 @@
 
 namespace kinlay::scheme {
 
-/// Van Leer's monotonised central limiter: the increment `wanted`, cut back so that neither face
-/// passes its neighbour. `behind` and `ahead` are the differences on the two sides, both forward.
+/// Van Leer's (1977) monotonised central limiter: the increment `wanted`, cut back so that neither
+/// face passes its neighbour. `behind` and `ahead` are the differences on the two sides, both
+/// forward.
 template <class T>
 T monotonised(const T& wanted, const T& behind, const T& ahead) {
   return min(max(wanted, min(max(behind, ahead), T{})), max(min(behind, ahead), T{}));
 }
 
-/// A surface that bends by more than this share of the depth from cell to cell is a bore.
-inline constexpr double bore_bend = 0.02;
+/// A surface that bends by more than this share of the depth from cell to cell is a bore, if the
+/// bed's own steps are less than the second share of that bend.
+inline constexpr double bore_bend = 0.02, bore_over_bed = 0.25;
 
 /// At a bore the level and the velocity overshoot together, though each is limited. This limits
 /// the two waves u +- sqrt(g / h) level instead. A pair is the level and the velocity along the

@@ -1,5 +1,5 @@
-// The depth and mean velocity on an open boundary, from what is imposed and from the Riemann
-// invariant u + 2c that reaches it from inside. Velocities point out of the domain.
+// The ghost state of an open boundary: its depth and mean velocity, from what is imposed and from
+// the Riemann invariant u + 2c that reaches it from inside. Velocities point out of the domain.
 #pragma once
 
 #include "kinlay/scheme/hydrostatic.hpp"

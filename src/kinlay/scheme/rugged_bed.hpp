@@ -12,13 +12,16 @@ inline constexpr double rugged_bed = 1.0 / 2, rippled_bed = 1.0 / 16, slow_froud
 /// From this, sloping faces miss each other by more than the depth, and would dam a sheet.
 inline constexpr double stepped_bed = 2;
 
-/// The share of a velocity's gradient that a cell uses.
+/// The share of a velocity's gradient that a cell uses. `ripples` is the ruggedness as a wider
+/// stencil sees it: a triangle's three neighbours may lie in a plane by chance.
 template <class T>
-T smooth_share(const T& ruggedness, const T& h, const T& speed_squared, double gravity) {
+T smooth_share(const T& ruggedness, const T& ripples, const T& h, const T& speed_squared,
+               double gravity) {
   const T per_depth = 1.0 / (h + tiny);
   const T slow = positive(1.0 - 1 / (square(slow_froude) * gravity) * speed_squared * per_depth);
-  const T per_ruggedness = 1 / rugged_bed + (1 / rippled_bed - 1 / rugged_bed) * slow;
-  return positive(1.0 - per_ruggedness * ruggedness * per_depth);
+  const T needed =
+      1 / rugged_bed * ruggedness + (1 / rippled_bed - 1 / rugged_bed) * slow * ripples;
+  return positive(1.0 - needed * per_depth);
 }
 
 /// The share of its whole reconstruction that a sheet keeps. The rest of the bed's fall is steps.
@@ -34,6 +37,13 @@ T sloping_share(const T& ruggedness, const T& h) {
 template <class T>
 T attainable_speed_squared(const T& speed_squared, const T& fall, const T& h, double gravity) {
   return speed_squared + 2 * gravity * (fall + 2.0 * h);
+}
+
+/// Water moves towards a bank no faster than it is fed from behind: at most at twice the speed that
+/// carries the `inflow`, a depth a second, from a side at this distance from the centre.
+template <class T>
+T fed_speed(const T& inflow, const T& distance, const T& per_depth) {
+  return 4.0 * distance * positive(inflow) * per_depth;
 }
 
 }  // namespace kinlay::scheme

@@ -1,21 +1,24 @@
 // The second-order flux of a layered column.
 //
 // Taken layer by layer, the kinetic flux damps every jump in velocity at the speed of surface
-// waves, which smears slow internal motion. Here it acts on the depth mean alone. The shear
-// u' = u - mean moves mass between the layers' fluxes without changing their sum, and each layer's
-// momentum travels upwind on its own mass flux.
+// waves, which smears slow internal motion. Here it acts on the barotropic (depth-mean) flow alone.
+// The shear u' = u - mean moves mass between the layers' fluxes without changing their sum, and
+// each layer's momentum travels upwind on its own mass flux.
 #pragma once
 
 #include "kinlay/scheme/kinetic.hpp"
 
 namespace kinlay::scheme {
 
+/// Over a = sqrt(2 g h). Up to this shear, surface waves keep within the speeds of the mean's flux.
+inline constexpr double most_shear = 0.15;
+
 template <class T>
 class ShearFlux {
  public:
   /// internal_speed: that of the fastest internal wave, or 0 if the density is uniform.
-  ShearFlux(const KineticFlux<T>& mean, const Cloud<T>& left, const T& mean_left,
-            const Cloud<T>& right, const T& mean_right, const T& internal_speed)
+  ShearFlux(const KineticFlux<T>& mean, const Maxwellian<T>& left, const T& mean_left,
+            const Maxwellian<T>& right, const T& mean_right, const T& internal_speed)
       : mean_(mean),
         traffic_(mean_.forward + mean_.backward),
         damping_(0.5 * internal_speed * min(left.h, right.h)) {
@@ -41,8 +44,8 @@ class ShearFlux {
 
   /// True where a side's shear could turn the mass that it sends negative, or speeds surface waves
   /// up beyond what the mean's flux allows for. Such flow takes the kinetic flux layer by layer.
-  auto too_strong(const Cloud<T>& side, const T& largest_shear) const {
-    return side.h * largest_shear > min(traffic_, 0.15 * side.h * side.a);
+  auto too_strong(const Maxwellian<T>& side, const T& largest_shear) const {
+    return side.h * largest_shear > min(traffic_, most_shear * side.h * side.a);
   }
 
  private:

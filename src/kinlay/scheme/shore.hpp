@@ -18,6 +18,14 @@ T bank_weight(const T& h, const T& speed_squared, const T& ruggedness, double gr
          fitting_factor(gravity * h, speed_squared);
 }
 
+/// The weight of the level beyond a shore, whose bed this surface clears by `clearance`. A shelf
+/// that is barely awash is as good as a bank: its level would pull on the whole column, and let
+/// almost none of it pass.
+template <class T>
+T shore_weight(const T& bank_weight, const T& clearance, const T& h) {
+  return max(bank_weight, fitting_factor(shore_depth * h, positive(clearance)));
+}
+
 /// The part of a face's depth that a shore holds back: it passes what stands over the other bed,
 /// by `clearance`, and more as the `other` side deepens. A predictor that took no notice of it
 /// would amplify seiches.

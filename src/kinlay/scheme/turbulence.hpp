@@ -48,6 +48,20 @@ T viscous_share(double viscosity, double laminar_lead, const T& resistance, cons
   return min((1 - least_bed_speed) * viscosity / (laminar_lead * resistance * h + tiny), 1.0);
 }
 
+/// A linear drag on the bed's layer, in series with the viscosity above it: that on the mean.
+template <class T>
+T laminar_resistance(const T& at_bed, double viscosity, double laminar_lead, const T& h) {
+  return at_bed * viscosity / (viscosity + at_bed * h * laminar_lead + tiny);
+}
+
+/// Where friction acts within a step, the profile that the step starts with is out of date. This
+/// share of it is replaced by that of uniform flow. `drag` is the step times Cf |U|.
+template <class T>
+T settled_share(const T& drag, const T& h) {
+  return square(drag / (h + drag));
+}
+
+/// The eddy viscosity of the logarithmic profile (Elder 1959).
 template <class T>
 T parabolic_viscosity(const T& friction_speed, const T& h, double s) {
   return von_karman * s * (1 - s) * friction_speed * h;
@@ -58,6 +72,16 @@ template <class T>
 T mixing_length_viscosity(const T& shear, const T& h, double s) {
   return von_karman * von_karman * s * s * (1 - s) * square(h) * shear;
 }
+
+/// The whole viscosity, in uniform flow, under a closure that follows the shear. `eddy` is the
+/// closure's own where there is no background.
+template <class T>
+T shear_driven_viscosity(double eddy, const T& background) {
+  return 0.5 * background + sqrt(square(0.5 * background) + square(eddy));
+}
+
+/// In 1/s2. It keeps the Richardson number of water at rest finite.
+inline constexpr double least_shear_squared = 1e-14;
 
 template <class T>
 struct Damping {
@@ -99,6 +123,13 @@ T viscosity(const T& k, const T& epsilon) {
   return c_mu * square(k) / max(epsilon, least_epsilon);
 }
 
+/// The model does not hold among the roughness, where WallLaw has a gain over 1. There this share
+/// of the viscosity is that of uniform flow.
+template <class T>
+T share_among_roughness(const T& gain) {
+  return 1.0 - 1.0 / square(square(gain));
+}
+
 /// dq/dt = gain - loss q. Neither is negative, so an implicit loss keeps q positive.
 template <class T>
 struct Rates {
@@ -128,6 +159,10 @@ T wall_epsilon(const T& k, const T& distance) {
   const T speed = sqrt(root_c_mu * k);
   return speed * square(speed) / (von_karman * distance);
 }
+
+/// A calm surface limits eddies to those at this share of the depth from a wall (Celik and Rodi
+/// 1984).
+inline constexpr double surface_distance = 0.07;
 
 }  // namespace k_epsilon
 }  // namespace kinlay::scheme

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "kinlay/error.hpp"
-#include "kinlay/solver/initial.hpp"
 #include "kinlay/solver/solver_impl.hpp"
+#include "kinlay/solver/stepping/initial.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -46,7 +46,7 @@ double value_of(const Domain& domain, CellRef cell, Quantity quantity, int plane
   const StatePlanes& planes = model.state;
   switch (quantity) {
     case Quantity::level:
-      return cell[planes.bed] + cell[StatePlanes::depth];
+      return model.surface(cell, cell[StatePlanes::depth]);
     case Quantity::u:
       return domain.mean_velocity(cell, 0);
     case Quantity::v:
@@ -55,7 +55,7 @@ double value_of(const Domain& domain, CellRef cell, Quantity quantity, int plane
       return cell[planes.max_depth];
     case Quantity::max_level:
       return planes.max_level != off ? cell[planes.max_level]
-                                     : cell[planes.bed] + cell[planes.max_depth];
+                                     : model.surface(cell, cell[planes.max_depth]);
     case Quantity::max_speed:
       return std::sqrt(cell[planes.max_speed_squared]);
     case Quantity::arrival_time:
@@ -75,7 +75,7 @@ struct Earlier {
   Earlier(const Tile& tile, const Buffer& buffer, int planes) : row_size(tile.row_size) {
     view.pitch = tile.pitch;
     view.row_size = planes * tile.pitch;
-    view.data = buffer.get() + static_cast<std::ptrdiff_t>(tile.ring_rows) * view.row_size;
+    view.data = buffer.get() + static_cast<std::ptrdiff_t>(tile.ghost_rows) * view.row_size;
   }
   CellRef cell(int position) const {
     return {&view, view.position(position / row_size, position % row_size)};
@@ -85,10 +85,10 @@ struct Earlier {
   int row_size;
 };
 
-/// Calls visit(now, remembered, count) for each row's remembered planes, rings included.
+/// Calls visit(now, remembered, count) for each row's remembered planes, ghost layers included.
 template <class Visit>
 void each_remembered_row(const Tile& tile, const Earlier& earlier, Visit visit) {
-  for (int row = -tile.ring_rows; row < tile.rows + tile.ring_rows; ++row) {
+  for (int row = -tile.ghost_rows; row < tile.rows + tile.ghost_rows; ++row) {
     visit(&tile.at(tile.position(row, -1), 0), &earlier.view.at(earlier.view.position(row, -1), 0),
           earlier.view.row_size);
   }
@@ -106,7 +106,7 @@ void Solver::remember() {
     const Tile& tile = self.domain.tiles[index];
     Buffer& buffer = self.remembered[index];
     if (!buffer)
-      buffer = arena.take(static_cast<std::size_t>(tile.rows + 2 * tile.ring_rows) * planes *
+      buffer = arena.take(static_cast<std::size_t>(tile.rows + 2 * tile.ghost_rows) * planes *
                           tile.pitch);
     self.stepper.refresh(index);
     each_remembered_row(
@@ -253,7 +253,7 @@ void Solver::write(Variable variable, std::span<const double> values) {
   domain.each_copy([&](CellRef cell, mesh::Index id) {
     const double value = values[id];
     if (quantity == Quantity::level) {
-      cell[StatePlanes::depth] = std::max(value - cell[model.state.bed], 0.0);
+      cell[StatePlanes::depth] = model.depth_under(cell, value);
     } else if (shifts) {
       const int component = along_y ? 1 : 0;
       const double mean = domain.mean_velocity(cell, component);

@@ -4,9 +4,10 @@
 #include <cmath>
 
 #include "kinlay/error.hpp"
-#include "kinlay/solver/initial.hpp"
-#include "kinlay/solver/pace.hpp"
+#include "kinlay/solver/forcing/courant.hpp"
 #include "kinlay/solver/solver_impl.hpp"
+#include "kinlay/solver/stepping/initial.hpp"
+#include "kinlay/solver/stepping/stages.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -26,8 +27,8 @@ Solver::Impl::Impl(Problem given, Options chosen)
       fields(problem, domain),
       boundaries(problem, domain, fields.head_datum()),
       sources(problem, domain),
-      stepper(domain, boundaries, sources, find_kernels(model.shape, options.instruction_set),
-              options.threads),
+      kernels(find_kernels(model.shape, options.instruction_set)),
+      stepper(domain, boundaries, kernels, list_stages(model, kernels, sources), options.threads),
       bed(domain, stepper),
       ledger(domain, problem.numerics.audit),
       particles(problem, domain, stepper),
@@ -52,25 +53,11 @@ void Solver::Impl::measure() {
   watch.accept_state();
 }
 
-/// Names the cell with the largest number, counting one that is not finite as the largest of all.
 void Solver::Impl::fail_not_finite() const {
-  double worst = -1, where = 0;
-  for (const Tile& tile : domain.tiles) {
-    for (const Slot& slot : domain.tiling->own(tile.id)) {
-      for (int plane = 0; plane < model.tracer_plane(model.tracer_count, 0); ++plane) {
-        const double value = tile.at(slot.position, plane);
-        const double size = std::isfinite(value) ? std::abs(value) : HUGE_VAL;
-        if (size > worst) std::tie(worst, where) = std::pair{size, slot.cell};
-      }
-    }
-  }
-  double overall = worst;
-  ranks::max({&overall, 1});
-  if (worst < overall) where = 0;
-  ranks::max({&where, 1});
+  const mesh::Index where = domain.cell_of_largest({0, model.tracer_plane(model.tracer_count, 0)});
   throw RunError(fmt::format(
       "the state stopped being finite at t = {:.8g} s, {}; check the values given near that place",
-      time, domain.place_of(static_cast<mesh::Index>(where))));
+      time, domain.place_of(where)));
 }
 
 double Solver::Impl::prepare(double dt) {
@@ -87,7 +74,7 @@ Solver::Impl::Plan Solver::Impl::plan_step() {
     prepare(*fixed);
     return {*fixed, ledger.fastest_cell()};
   }
-  Plan next{model.cfl / (rate > 0 ? rate : waiting_rate(model, reach_of(problem.mesh, 0))),
+  Plan next{model.cfl / (rate > 0 ? rate : waiting_rate(model, inverse_length_of(problem.mesh, 0))),
             ledger.fastest_cell()};
   // What is about to enter may be faster than what is there, and depends on the step in turn. It
   // bears on accuracy alone, so a small excess is let pass.
@@ -172,7 +159,8 @@ Layout Solver::layout() const {
 }
 
 double estimate_bytes(double cells, int layers, int tracers, bool unstructured) {
-  // The state with its rings and mailboxes, and the copy that frames are interpolated from.
+  // The state with its ghost layers and halo buffers, and the copy that frames are interpolated
+  // from.
   const double layered = layers * (2.0 + tracers) * (unstructured ? 30 : 24) + layers * 10;
   return cells * (layered + (unstructured ? 330 : 110));
 }

@@ -49,6 +49,7 @@ struct Amounts {
   std::vector<double> tracers;  ///< value times m3
 };
 
+/// A term of the mass and energy balance.
 struct Share {
   /// An open boundary's or a source's name, or rain, evaporation, infiltration, wind, ground (the
   /// work of a moving bed and of air pressure), buoyancy, decay, deposition, or edits (through
@@ -60,12 +61,12 @@ struct Share {
 };
 
 struct Budget {
-  Amounts initial, held;
+  Amounts initial, held;                   ///< the storage at t = 0, and now
   std::vector<Share> shares;               ///< the same list throughout a run
   std::vector<double> section_discharges;  ///< m3/s during the last step
   std::vector<double> section_volumes;     ///< m3 since t = 0
 
-  /// (held - initial - entered), over the largest volume involved.
+  /// The mass balance error: (held - initial - entered), over the largest volume involved.
   double volume_error() const;
   /// Energy lost to friction, viscosity and the scheme: initial + entered - held.
   double dissipated() const;

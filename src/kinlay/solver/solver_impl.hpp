@@ -1,12 +1,13 @@
 // The parts of a Solver, shared by the files that define its methods.
 #pragma once
 
-#include "kinlay/solver/bed_survey.hpp"
-#include "kinlay/solver/forcing.hpp"
-#include "kinlay/solver/ledger.hpp"
-#include "kinlay/solver/particles.hpp"
+#include "kinlay/solver/forcing/given_fields.hpp"
+#include "kinlay/solver/forcing/sources.hpp"
+#include "kinlay/solver/records/ledger.hpp"
+#include "kinlay/solver/records/particles.hpp"
+#include "kinlay/solver/records/watch.hpp"
 #include "kinlay/solver/solver.hpp"
-#include "kinlay/solver/watch.hpp"
+#include "kinlay/solver/stepping/bed_survey.hpp"
 
 namespace kinlay::solver {
 
@@ -20,6 +21,7 @@ struct Solver::Impl {
   GivenFields fields;
   Boundaries boundaries;
   Sources sources;
+  const Kernels& kernels;
   Stepper stepper;
   BedSurvey bed;
   Ledger ledger;

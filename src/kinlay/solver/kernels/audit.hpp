@@ -1,8 +1,8 @@
 // The energy audit at order 1. Each cell's residual is
 //   r = E(new) - E(old) + dt div(Phi) - the work and the water that came in,
 //   Phi = sum l (FE + g z* Fh),
-// which the paper proves is not positive on a flat bed, and is bounded on any other by a multiple
-// of
+// which the paper proves is not positive on a flat bed (Corollary 4.2), and is bounded on any other
+// by a multiple of its error term, eqs. (89) and (91):
 //   e = (dt v_m / dx)^2 g sum over the faces of (h - h*)^2.
 #pragma once
 
@@ -12,14 +12,15 @@
 namespace kinlay::solver {
 namespace {
 
-template <class Faces>
+template <FacePack Faces>
 KINLAY_STAGE void cross_energy(const Sweep& sweep, const Faces row) {
   using Velocity = typename Faces::Velocity;
   const Model& model = sweep.model;
   for (int lane = 0; lane < row.count; lane += lanes) {
     const Faces faces = row.at(lane);
-    const Encounter met = first_order_encounter(model, faces);
-    const Cloud<Pack> left(met.left.depth, model.gravity), right(met.right.depth, model.gravity);
+    const InterfaceStates states = first_order_states(model, faces);
+    const Maxwellian<Pack> left(states.left.depth, model.gravity),
+        right(states.right.depth, model.gravity);
     Pack flux = 0.0;
     for (int k = 0; k < model.layers.count; ++k) {
       const int plane = model.velocity_plane(k);
@@ -27,16 +28,17 @@ KINLAY_STAGE void cross_energy(const Sweep& sweep, const Faces row) {
       const auto u_right =
           resize<2>(faces.to_face(faces.right.state.template get<Velocity>(plane)));
       const Pack mass = kinetic_flux(left, u_left.x, right, u_right.x).mass();
-      const Pack carried = model.gravity * (met.sill - sweep.datum) +
+      const Pack carried = model.gravity * (states.sill - sweep.datum) +
                            0.5 * square(upwind(mass, u_left.y, u_right.y));
-      flux += model.layers.fraction[k] * (half_energy_flux(left, u_left.x) -
-                                          half_energy_flux(right, -u_right.x) + mass * carried);
+      flux +=
+          model.layers_of(faces.left.state).fraction(k) *
+          (half_energy_flux(left, u_left.x) - half_energy_flux(right, -u_right.x) + mass * carried);
     }
     faces.put(model.flux.energy, flux);
   }
 }
 
-template <class Cells>
+template <CellPack Cells>
 Pack cell_energy(const Sweep& sweep, const Cells& cells) {
   const Model& model = sweep.model;
   return column_energy(cells.state[StatePlanes::depth], depth_means<true>(model, cells).square,
@@ -55,9 +57,9 @@ KINLAY_STAGE void open_audit(const Sweep& sweep, const Row row) {
     Pack steps = 0.0;
     cells.each_side([&](int side) {
       const Pack step = clamp(cells.beside(side)[model.state.ground] - ground, 0.0, h);
-      steps += where(cells.beside(side)[StatePlanes::depth] >= 0.0, square(step));
+      steps += where(is_inside(cells.beside(side)[StatePlanes::depth]), square(step));
     });
-    const Pack courant = sweep.dt * sweep.max_speed * cells.reach();
+    const Pack courant = sweep.dt * sweep.max_speed * cells.inverse_length();
     cells.state.set(model.state.error_term, where(own, square(courant) * model.gravity * steps));
     cells.state.set(model.state.residual, where(own, sweep.dt * cells.outflow(model.flux.energy) -
                                                          cell_energy(sweep, cells)));

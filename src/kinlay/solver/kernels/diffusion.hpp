@@ -1,7 +1,8 @@
-// Horizontal viscosity and diffusion along the layers, after the rest of the step:
+// Horizontal viscosity and diffusion along the layers, after the rest of the step, as in the
+// paper's eqs. (112) and (113):
 //   h (q' - q) / dt = div(nu h grad X),   X = theta q' + (1 - theta) q.
-// X is found by relaxation, and starts as q; with no iteration the step is explicit. The last part
-// is in flux form, so it conserves exactly however many iterations were made.
+// X starts as q, which makes the step explicit; LinearSolver finds the implicit one. The last part
+// is in flux form, so it conserves exactly whatever X is.
 #pragma once
 
 #include "kinlay/scheme/turbulence.hpp"
@@ -18,10 +19,16 @@ struct Diffused {
   Pack dissipation = 0.0;  ///< of X^2 / 2
 };
 
-template <class Cells>
-class Diffusion {
-  using Velocity = typename Cells::Velocity;
+/// A wall stops the normal velocity and lets the rest slip.
+template <CellPack Cells>
+auto against_walls(const Model& model, const Cells& cells, const typename Cells::Velocity& u) {
+  const auto wall = cells.state.from(model.state.wall_link);
+  return resize<Cells::components>(Vec<Pack, 2>{dot(wall.template get<Vec<Pack, 2>>(0), u),
+                                                dot(wall.template get<Vec<Pack, 2>>(1), u)});
+}
 
+template <CellPack Cells>
+class Diffusion {
  public:
   Diffusion(const Model& model, const Cells& cells, double dt)
       : model_(model), cells_(cells), dt_(dt) {
@@ -30,59 +37,61 @@ class Diffusion {
     cells.each_side([&](int side) {
       // The face's depth is the harmonic mean, at most twice the shallower side's.
       const Pack other = cells.beside(side)[StatePlanes::depth];
-      links_[side] = where(active & (other > model.dry),
-                           (2 * dt) * cells.state[model.state.links + side] * other / (h + other));
+      const Pack link = cells.state[model.state.links.plane(side)];
+      links_[side] = where(active & (other > model.dry), (2 * dt) * link * other / (h + other));
     });
   }
 
-  /// Calls visit(plane of q, plane of X, X, its Diffused, layer) for everything that diffuses.
+  /// Calls visit(what, X, its Diffused) for everything that diffuses.
   template <class Visit>
   void each(Visit visit) const {
-    const int shift = model_.state.diffused - StatePlanes::velocity;
-    const bool eddies = model_.smagorinsky > 0;
-    for (int k = 0; k < model_.layers.count; ++k) {
-      const auto apply = [&]<class T>(T, int plane, double constant, double eddy_share) {
-        if (constant == 0 && !eddies) return;
-        const T x = cells_.state.template get<T>(plane + shift);
-        visit(plane, plane + shift, x, at(x, plane + shift, k, constant, eddy_share), k);
+    each_diffusing(model_, [&](const Diffusing& what) {
+      const auto apply = [&]<class T>(T) {
+        const T x = cells_.state.template get<T>(model_.implicit_plane(what.plane));
+        visit(what, x, at(what, x));
       };
-      apply(Velocity{}, model_.velocity_plane(k), model_.horizontal_viscosity, 1);
-      for (int t = 0; t < model_.user_tracers; ++t) {
-        const Tracer& tracer = model_.tracers[t];
-        apply(Pack{}, model_.tracer_plane(t, k), tracer.horizontal_diffusivity, 1 / tracer.schmidt);
-      }
+      what.tracer < 0 ? apply(typename Cells::Velocity{}) : apply(Pack{});
+    });
+  }
+
+  /// What a side adds to the diffusion number.
+  Pack weight(const Diffusing& what, int side) const {
+    return links_[side] *
+           (0.5 * (viscosity(what, cells_.state) + viscosity(what, cells_.beside(side))));
+  }
+
+  Pack wall_weight(const Diffusing& what) const {
+    return where(active, dt_ * viscosity(what, cells_.state));
+  }
+
+  template <class T>
+  Diffused<T> at(const Diffusing& what, const T& x) const {
+    Diffused<T> result;
+    cells_.each_side([&](int side) {
+      const Pack w = weight(what, side);
+      const T to = cells_.beside(side).template get<T>(model_.implicit_plane(what.plane)) - x;
+      result.change += w * to;
+      result.number += w;
+      if constexpr (is_vec<T>) result.dissipation += 0.5 * w * squared_norm(to);
+    });
+    if constexpr (is_vec<T>) {
+      const auto wall = cells_.state.from(model_.state.wall_link);
+      const T drag = wall_weight(what) * against_walls(model_, cells_, x);
+      result.change += -drag;
+      result.number += wall_weight(what) * (wall[0] + wall[2]);
+      result.dissipation += dot(drag, x);
     }
+    return result;
   }
 
   Mask active;
 
  private:
-  template <class T>
-  Diffused<T> at(const T& x, int plane, int layer, double constant, double eddy_share) const {
+  template <class State>
+  Pack viscosity(const Diffusing& what, const State& state) const {
     const int eddy = model_.state.smagorinsky;
-    const auto viscosity = [&](const auto& state) {
-      return eddy == off ? Pack(constant) : constant + eddy_share * state[eddy + layer];
-    };
-    const Pack here = viscosity(cells_.state);
-    Diffused<T> result;
-    cells_.each_side([&](int side) {
-      const Pack weight = links_[side] * (0.5 * (here + viscosity(cells_.beside(side))));
-      const T to = cells_.beside(side).template get<T>(plane) - x;
-      result.change += weight * to;
-      result.number += weight;
-      if constexpr (is_vec<T>) result.dissipation += 0.5 * weight * squared_norm(to);
-    });
-    if constexpr (is_vec<T>) {  // a wall stops the normal velocity and lets the rest slip
-      const auto wall = cells_.state.from(model_.state.wall_link);
-      const Pack weight = where(active, dt_ * here);
-      const T drag = weight * resize<Cells::components>(
-                                  Vec<Pack, 2>{dot(wall.template get<Vec<Pack, 2>>(0), x),
-                                               dot(wall.template get<Vec<Pack, 2>>(1), x)});
-      result.change += -drag;
-      result.number += weight * (wall[0] + wall[2]);
-      result.dissipation += dot(drag, x);
-    }
-    return result;
+    return eddy == off ? Pack(what.constant)
+                       : what.constant + what.eddy_share * state[eddy + what.layer];
   }
 
   const Model& model_;
@@ -95,15 +104,15 @@ inline Pack magnitude(Pack value) { return abs(value); }
 
 template <int N>
 Pack magnitude(const Vec<Pack, N>& value) {
-  return dot(map([](Pack c) { return abs(c); }, value), Vec<Pack, 2>{1.0, 1.0});
+  return max(abs(value.x), abs(resize<2>(value).y));
 }
 
-/// Sets X = q and finds Smagorinsky's viscosity, for a row with its inner ring.
+/// Sets X = q and finds Smagorinsky's viscosity, for a row with its inner ghost layer.
 template <class Row>
 KINLAY_STAGE void prepare_diffusion(const Model& __restrict model, const Row row) {
   using Cells = typename Row::Cells;
   const int count = model.layers.count * (Cells::components + model.user_tracers);
-  for (int lane = 0; lane < row.ring_end; lane += lanes) {
+  for (int lane = 0; lane < row.ghost_end; lane += lanes) {
     const Cells cells = row.at(lane);
     for (int i = 0; i < count; ++i)
       cells.state.set(model.state.diffused + i, cells.state[StatePlanes::velocity + i]);
@@ -125,31 +134,67 @@ KINLAY_STAGE double diffusion_number(const Model& __restrict model, const Row ro
   Pack most = 0.0;
   for (int lane = 0; lane < row.own_end; lane += lanes) {
     const auto cells = row.at(lane);
-    Diffusion(model, cells, dt).each([&](int, int, const auto&, const auto& at, int) {
+    Diffusion(model, cells, dt).each([&](const Diffusing&, const auto&, const auto& at) {
       most = max(most, at.number);
     });
   }
   return largest(most);
 }
 
-/// One sweep of relaxation. Returns the largest residual over the size of the terms in it.
-template <class Row>
-KINLAY_STAGE double relax_diffusion(const Model& __restrict model, const Row row, double dt) {
-  Pack worst = 0.0;
+/// Stores the matrix of X - theta change(X) = q, made symmetric by each cell's volume, and the
+/// residual at X = q.
+template <class T, class Row>
+KINLAY_STAGE void assemble_diffusion(const Model& __restrict model, const Row row, double dt,
+                                     const Diffusing what, DiffusionSizes& sizes) {
+  const StatePlanes& planes = model.state;
+  Pack value = 0.0, change = 0.0;
   for (int lane = 0; lane < row.own_end; lane += lanes) {
     const auto cells = row.at(lane);
     const Diffusion diffusion(model, cells, dt);
-    diffusion.each([&]<class T>(int plane, int implicit, const T& x, const Diffused<T>& at, int) {
-      const T start = cells.state.template get<T>(plane);
-      const double theta = is_vec<T> ? model.theta : 1;  // nothing less keeps a tracer in bounds
-      const Pack per_diagonal = 1.0 / (1.0 + theta * at.number);
-      const T step = where(diffusion.active, per_diagonal * ((start - x) + theta * at.change));
-      cells.state.set(implicit, x + step);
-      // The floor keeps values that are all but zero from holding up the rest.
-      worst = max(worst, magnitude(step) / (magnitude(x) + magnitude(start) + 1e-3));
+    const T q = cells.state.template get<T>(what.plane);
+    const Diffused<T> at = diffusion.at(what, q);
+    const Pack volume =
+        where(diffusion.active, cells.state[planes.area] * cells.state[StatePlanes::depth]);
+    const Pack implicit = what.theta * volume;
+    Pack diagonal = volume;
+    cells.each_side([&](int side) {
+      const Pack conductance = implicit * diffusion.weight(what, side);
+      cells.state.set(planes.conductance.plane(side), conductance);
+      diagonal += conductance;
     });
+    cells.state.set(planes.diagonal, diagonal);
+    cells.state.set(planes.wall_drag, implicit * diffusion.wall_weight(what));
+    cells.state.set(planes.solver.inverse_diagonal,
+                    where(diffusion.active, 1.0 / (volume + implicit * at.number)));
+    cells.state.set(planes.solver.residual, implicit * at.change);
+    value = max(value, where(diffusion.active, magnitude(q)));
+    change = max(change, magnitude(at.change));
   }
-  return largest(worst);
+  sizes = {max(sizes.value, largest(value)), max(sizes.change, largest(change))};
+}
+
+/// Multiplies the solver's direction by that matrix, and returns their inner product.
+template <class T, class Row>
+KINLAY_STAGE double multiply_diffusion(const Model& __restrict model, const Row row) {
+  const StatePlanes& planes = model.state;
+  Pack sum = 0.0;
+  for (int lane = 0; lane < row.own_end; lane += lanes) {
+    const auto cells = row.at(lane);
+    const T p = cells.state.template get<T>(planes.solver.direction);
+    T product = cells.state[planes.diagonal] * p;
+    cells.each_side([&](int side) {
+      product += -cells.state[planes.conductance.plane(side)] *
+                 cells.beside(side).template get<T>(planes.solver.direction);
+    });
+    if constexpr (is_vec<T>) {
+      if (row.on_outline) product += cells.state[planes.wall_drag] * against_walls(model, cells, p);
+      sum += dot(p, product);
+    } else {
+      sum += p * product;
+    }
+    cells.state.set(planes.solver.product, product);
+  }
+  return total(sum);
 }
 
 template <class Row>
@@ -158,12 +203,12 @@ KINLAY_STAGE void apply_diffusion(const Model& __restrict model, const Row row, 
     const auto cells = row.at(lane);
     const Diffusion diffusion(model, cells, dt);
     Pack residual = 0.0;
-    diffusion.each([&]<class T>(int plane, int, const T& x, const Diffused<T>& at, int k) {
-      const T start = cells.state.template get<T>(plane);
-      cells.state.set(plane, start + at.change);
+    diffusion.each([&]<class T>(const Diffusing& what, const T& x, const Diffused<T>& at) {
+      const T start = cells.state.template get<T>(what.plane);
+      cells.state.set(what.plane, start + at.change);
       if constexpr (is_vec<T>) {
-        // The change in energy, less what the viscous flux of energy brought.
-        residual += model.layers.fraction[k] *
+        // The change in energy, less what the viscous flux of energy brought: eq. (114).
+        residual += model.layers_of(cells.state).fraction(what.layer) *
                     (dot(at.change, (start - x) + 0.5 * at.change) - at.dissipation);
       }
     });

@@ -2,15 +2,14 @@
 #pragma once
 
 #include "kinlay/scheme/hydrostatic.hpp"
-#include "kinlay/scheme/kinetic.hpp"
+#include "kinlay/scheme/positivity.hpp"
 #include "kinlay/solver/kernels/surface_slopes.hpp"
 
 namespace kinlay::solver {
 namespace {
 
-/// A face gives at most h (max(u, 0) + still_outflow a). With no reconstruction, the time step
-/// leaves room for that; this class keeps as much of the reconstruction as also does.
-template <bool Layered, class Cells>
+/// See scheme/positivity.hpp.
+template <bool Layered, CellPack Cells>
 class FaceValues {
   using Velocity = typename Cells::Velocity;
 
@@ -44,16 +43,14 @@ class FaceValues {
   /// At least half the square of the change to the mean velocity at any face.
   Pack mean_change() const { return squared_norm(p_.gain) + cells_.steepest(p_.gradient); }
 
-  /// A test without roots, which implies that place_with_care() would keep everything. The step
-  /// obeys dt (drift + 0.7 a reach) <= 1, so with no face over 1.1 h deep, the share that leaves is
-  /// at most 1.1 (0.64 + 0.36 dt drift + extra) (1 + extra / 2), where extra = 2 dt reach speeding.
+  /// Whether place_with_care() would keep everything.
   bool plainly_safe() const {
     const Pack deepening = abs(p_.rise) + cells_.steepest(p_.depth_slope);
     const Pack speeding2 =
         Layered ? 12.0 * mean_change() + 6.0 * p_.layer_change : 2.0 * mean_change();
-    const Pack room = positive(0.18 - (0.25 * dt_) * p_.drift);
-    return all((max(10.0 * deepening, p_.ruggedness) + model_.dry < p_.h) &
-               (square((2 * dt_) * cells_.reach()) * speeding2 < square(room)));
+    const Pack room = affordable_extra(p_.courant_rate, dt_);
+    return all((max(1 / mild_deepening * deepening, p_.ruggedness) + model_.dry < p_.h) &
+               (square((2 * dt_) * cells_.inverse_length()) * speeding2 < square(room)));
   }
 
   Pack place_with_care() const {
@@ -74,27 +71,16 @@ class FaceValues {
       change = max(change, squared_norm(to_mean[side]));
     });
     const Pack speeding = Layered ? 2.0 * sqrt(change) + sqrt(2.0 * p_.layer_change) : sqrt(change);
-    const Pack kept =
-        min(affordable_share(h, h + deepening, speeding), sloping_share(p_.ruggedness, h));
+    const Outflow<Pack> outflow(h, h + deepening, speeding, dt_ * p_.courant_rate,
+                                (2 * dt_) * cells_.inverse_length(), model_.gravity);
+    if (model_.tracer_count > 0)
+      cells_.work.set(model_.work.spare, max(h / max(outflow.most, tiny), 1.0));
+    const Pack kept = min(outflow.affordable_share(h), sloping_share(p_.ruggedness, h));
     cells_.each_side([&](int side) {
       put(side, h + kept * rise, h + kept * to_depth[side], p_.level + kept * rise,
           kept * to_level[side], p_.mean + kept * to_mean[side]);
     });
     return kept;
-  }
-
-  /// The bound on the outflow is convex in the share, so it lies under the chord.
-  Pack affordable_share(Pack h, Pack deepest, Pack speeding) const {
-    const Pack per_speed = (2 * dt_) * cells_.reach();
-    const Pack plain =
-        dt_ * p_.drift + (still_outflow * per_speed) * sqrt(2 * model_.gravity * deepest);
-    const Pack least = h * plain;
-    // Water that leaves with another velocity changes that of the rest. The last factor keeps back
-    // enough for that change to stay under a Courant number of 1.
-    const Pack extra = per_speed * speeding;
-    const Pack most = deepest * (plain + extra) * (1.0 + 0.5 * extra);
-    if (model_.tracer_count > 0) cells_.work.set(model_.work.spare, max(h / max(most, tiny), 1.0));
-    return fitting_factor(positive(most - least), positive(0.999 * h - least));
   }
 
   const Model& model_;

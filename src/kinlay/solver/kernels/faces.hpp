@@ -1,5 +1,5 @@
-// The second stage: the fluxes through every face. Each layer's flux is that of the whole depth
-// with the layer's velocity; the update weighs it by the layer's fraction.
+// The fluxes through every face, eqs. (83) and (84) of the paper. Each layer's flux is that of the
+// whole depth with the layer's velocity; the update weighs it by the layer's fraction.
 #pragma once
 
 #include "kinlay/scheme/friction_limit.hpp"
@@ -10,34 +10,34 @@ namespace kinlay::solver {
 namespace {
 
 /// The two sides of a pack of faces, after hydrostatic reconstruction.
-struct Encounter {
-  Meeting<Pack> left, right;
+struct InterfaceStates {
+  InterfaceState<Pack> left, right;
   Pack sill;
 };
 
-template <class Faces>
-Encounter first_order_encounter(const Model& model, const Faces& faces) {
+template <FacePack Faces>
+InterfaceStates first_order_states(const Model& model, const Faces& faces) {
   const Pack bed_left = faces.left.state[model.state.ground];
   const Pack bed_right = faces.right.state[model.state.ground];
   const Pack sill = max(bed_left, bed_right);
   const auto meet = [&](Pack h, Pack bed) {
-    return meet_at_sill(where(h > model.dry, h), bed, sill, model.gravity);
+    return state_at_sill(where(h > model.dry, h), bed, sill, model.gravity);
   };
   return {meet(faces.left.state[StatePlanes::depth], bed_left),
           meet(faces.right.state[StatePlanes::depth], bed_right), sill};
 }
 
-template <class Faces>
-Encounter second_order_encounter(const Model& model, const Faces& faces, Pack h_left,
-                                 Pack h_right) {
+template <FacePack Faces>
+InterfaceStates second_order_states(const Model& model, const Faces& faces, Pack h_left,
+                                    Pack h_right) {
   const Pack level_left = faces.left.face(WorkPlanes::surface)[1];
   const Pack level_right = faces.right.face(WorkPlanes::surface)[1];
   const Pack sill = submerged_sill(h_left, level_left, h_right, level_right);
-  Encounter met{meet_at_submerged_sill(h_left, level_left, sill, model.gravity),
-                meet_at_submerged_sill(h_right, level_right, sill, model.gravity), sill};
-  met.left.thrust += faces.left.face(WorkPlanes::thrust)[0];
-  met.right.thrust += faces.right.face(WorkPlanes::thrust)[0];
-  return met;
+  InterfaceStates states{state_at_submerged_sill(h_left, level_left, sill, model.gravity),
+                         state_at_submerged_sill(h_right, level_right, sill, model.gravity), sill};
+  states.left.thrust += faces.left.face(WorkPlanes::thrust)[0];
+  states.right.thrust += faces.right.face(WorkPlanes::thrust)[0];
+  return states;
 }
 
 /// The fluxes of one layer, in the face's frame.
@@ -47,28 +47,30 @@ struct LayerFlux {
   Velocity momentum;
 };
 
-template <class Faces>
+template <FacePack Faces>
 class Crossing {
   static constexpr int components = Faces::components;
   using Velocity = typename Faces::Velocity;
 
  public:
-  Crossing(const Model& model, const Faces& faces, const Encounter& met, Carriers& carriers)
+  Crossing(const Model& model, const Faces& faces, const InterfaceStates& states,
+           Carriers& carriers)
       : model_(model),
         faces_(faces),
-        met_(met),
-        left_(met.left.depth, model.gravity),
-        right_(met.right.depth, model.gravity),
-        carriers_(carriers),
-        rough_(model.order == 2 && model.friction != FrictionLaw::none) {
-    if (!rough_) return;
-    waves_ = wave_share(left_, faces.left.face(WorkPlanes::thrust)[1], right_,
-                        faces.right.face(WorkPlanes::thrust)[1]);
+        states_(states),
+        left_(states.left.depth, model.gravity),
+        right_(states.right.depth, model.gravity),
+        carriers_(carriers) {
+    if (model.order == 1 || model.friction == FrictionLaw::none) return;
+    const Pack on_left = faces.left.face(WorkPlanes::thrust)[1];
+    const Pack on_right = faces.right.face(WorkPlanes::thrust)[1];
+    resisted_ = any(max(on_left, on_right) > 0.0);
+    if (resisted_) waves_ = wave_share(left_, on_left, right_, on_right);
   }
 
   KineticFlux<Pack> normal_flux(Pack u_left, Pack u_right) const {
     const KineticFlux<Pack> flux = kinetic_flux(left_, u_left, right_, u_right);
-    if (!rough_) return flux;
+    if (!resisted_) return flux;
     return friction_limited(flux, waves_, left_.h, u_left, right_.h, u_right, model_.gravity);
   }
 
@@ -88,8 +90,8 @@ class Crossing {
 
   void put(int k, const LayerFlux<Velocity>& flux) const {
     faces_.put(FluxPlanes::mass(k), flux.mass);
-    faces_.put_momentum(FluxPlanes::momentum(k), flux.momentum, met_.left.thrust,
-                        met_.right.thrust);
+    faces_.put_momentum(FluxPlanes::momentum(k), flux.momentum, states_.left.thrust,
+                        states_.right.thrust);
     if (model_.tracer_count > 0) {
       carriers_.mass[k] = flux.mass;
       carriers_.forward[k] = flux.forward;
@@ -153,14 +155,14 @@ class Crossing {
 
   const Model& model_;
   const Faces& faces_;
-  const Encounter& met_;
-  const Cloud<Pack> left_, right_;
+  const InterfaceStates& states_;
+  const Maxwellian<Pack> left_, right_;
   Carriers& carriers_;
-  const bool rough_;
+  bool resisted_ = false;
   Pack waves_;
 };
 
-template <int Order, bool Layered, class Faces>
+template <int Order, bool Layered, FacePack Faces>
 KINLAY_STAGE void cross_faces(const Model& __restrict model, const Faces& given) {
   const Faces row = given;
   Carriers carriers;
@@ -177,7 +179,7 @@ KINLAY_STAGE void cross_faces(const Model& __restrict model, const Faces& given)
                  model.dry);
     };
     if (!any(max(h_left, h_right) > 0.0) && !beside_water()) [[unlikely]] {
-      const int layers = layer_count<Layered>(model);
+      const int layers = Layered ? model.layers.count : 1;
       for (int k = 0; k < layers; ++k) {
         faces.put(FluxPlanes::mass(k), 0.0);
         faces.put_momentum(FluxPlanes::momentum(k), {}, 0.0, 0.0);
@@ -186,9 +188,9 @@ KINLAY_STAGE void cross_faces(const Model& __restrict model, const Faces& given)
         faces.put(plane, 0.0);
       continue;
     }
-    const Encounter met = Order == 1 ? first_order_encounter(model, faces)
-                                     : second_order_encounter(model, faces, h_left, h_right);
-    const Crossing<Faces> crossing(model, faces, met, carriers);
+    const InterfaceStates states = Order == 1 ? first_order_states(model, faces)
+                                              : second_order_states(model, faces, h_left, h_right);
+    const Crossing<Faces> crossing(model, faces, states, carriers);
     if constexpr (Order == 1) {
       crossing.first_order();
     } else if constexpr (Layered) {

@@ -1,7 +1,7 @@
 // What acts on the water from outside, apart from gravity and the vertical stresses.
 #pragma once
 
-#include "kinlay/solver/kernels/planes.hpp"
+#include "kinlay/solver/kernels/concepts.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -16,21 +16,27 @@ Pack net_supply(const StatePlanes& planes, const State& state) {
   return supply;
 }
 
-/// The accelerations that come from rotation and from density.
-template <class Cells>
+/// -grad(p') / rho0, from find_baroclinic_force().
+template <CellPack Cells>
+auto baroclinic_force(const Model& model, const Cells& cells, int layer) {
+  using Velocity = typename Cells::Velocity;
+  if (model.state.buoyancy == off) return Velocity{};
+  return cells.work.template get<Velocity>(model.work.force + layer * Cells::components);
+}
+
+/// The accelerations of a layer, one term a line.
+template <CellPack Cells>
 auto body_force(const Model& model, const Cells& cells, int layer,
                 const typename Cells::Velocity& u) {
-  using Velocity = typename Cells::Velocity;
-  Velocity force{};
-  if (model.state.coriolis != off) force += cells.state[model.state.coriolis] * to_the_right(u);
-  if (model.state.weight != off) {
-    force += cells.work.template get<Velocity>(model.work.force + layer * Cells::components);
-  }
+  const StatePlanes& planes = model.state;
+  typename Cells::Velocity force{};
+  if (planes.coriolis != off) force += cells.state[planes.coriolis] * to_the_right(u);
+  if (planes.buoyancy != off) force += baroclinic_force(model, cells, layer);
   return force;
 }
 
 inline bool has_body_force(const Model& model) {
-  return model.state.coriolis != off || model.state.weight != off;
+  return model.state.coriolis != off || model.state.buoyancy != off;
 }
 
 }  // namespace

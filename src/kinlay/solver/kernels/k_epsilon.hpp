@@ -1,7 +1,7 @@
 // The sources of k and epsilon, which are otherwise carried as tracers at the layers' middles.
 #pragma once
 
-#include "kinlay/solver/kernels/mixing.hpp"
+#include "kinlay/solver/kernels/eddies.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -15,8 +15,8 @@ struct TurbulenceSources {
   KINLAY_STAGE void find(const Model& __restrict model, Planes<int> state, Pack h, double dt,
                          const Eddies& eddies) {
     using Velocity = Vec<Pack, Components>;
-    const Layers& layers = model.layers;
-    const int top = layers.count - 1;
+    const auto layers = model.layers_of(state);
+    const int top = layers.count() - 1;
     const Pack per_depth = 1.0 / h;
 
     // Stress and buoyancy flux vary less than shear and viscosity do, so a layer takes their mean
@@ -27,7 +27,7 @@ struct TurbulenceSources {
       Pack viscosity_above = 0.0, flux_above = 0.0;
       Velocity stress_above{};
       if (k < top) {
-        const Pack per_gap = layers.inverse_gap[k] * per_depth;
+        const Pack per_gap = layers.inverse_gap(k) * per_depth;
         viscosity_above = eddies.viscosity[k];
         stress_above =
             (viscosity_above * per_gap) * (state.get<Velocity>(model.velocity_plane(k + 1)) -
@@ -50,12 +50,12 @@ struct TurbulenceSources {
       stress_below = stress_above;
     }
 
-    // A calm surface limits eddies to those at 7 % of the depth from a wall (Celik and Rodi 1984).
     const Pack surface_k =
         max(state[model.tracer_plane(model.user_tracers, top)], k_epsilon::least_k);
-    hold(rates[1][top], h > 0.0, k_epsilon::wall_epsilon(surface_k, 0.07 * h));
-    hold_wall(top, eddies.wind_friction_speed, 0.5 * layers.fraction[top] * h);
-    hold_wall(0, eddies.bed_friction_speed, 0.5 * layers.fraction[0] * h);
+    hold(rates[1][top], h > 0.0,
+         k_epsilon::wall_epsilon(surface_k, k_epsilon::surface_distance * h));
+    hold_wall(top, eddies.wind_friction_speed, 0.5 * layers.fraction(top) * h);
+    hold_wall(0, eddies.bed_friction_speed, 0.5 * layers.fraction(0) * h);
   }
 
  private:

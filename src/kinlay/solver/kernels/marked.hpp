@@ -1,7 +1,8 @@
 // Faces on the outline, whose fluxes replace those of the sweep, and faces in sections.
 #pragma once
 
-#include "kinlay/solver/kernels/planes.hpp"
+#include "kinlay/solver/forcing/edges.hpp"
+#include "kinlay/solver/kernels/concepts.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -23,7 +24,7 @@ void close_face(const Sweep& sweep, Tile& tile, const Row& row, const MarkedFace
   if (first_order) {
     const double h = *state.address(StatePlanes::depth);
     edge.depth = h > model.dry ? h : 0;
-    edge.level = edge.depth + *state.address(model.state.ground);
+    edge.level = model.level(CellRef{&tile, tile.position(face.row, face.lane)}, edge.depth);
   } else {
     edge.depth = *at_face(WorkPlanes::surface).address(0);
     edge.level = *at_face(WorkPlanes::surface).address(1);
@@ -71,10 +72,10 @@ KINLAY_STAGE const MarkedFace* attend_marked(const Sweep& sweep, Tile& tile, con
       close_face(sweep, tile, row, *face, sweep.edge_tracers);
       continue;
     }
-    for (int k = 0; k < model.layers.count; ++k) {
+    const auto layers = model.layers_of(row.at(0).state.shifted(face->lane));
+    for (int k = 0; k < layers.count(); ++k) {
       tile.entered[model.accounts.sections + face->section] +=
-          sweep.dt * face->length * model.layers.fraction[k] *
-          row.outlet(*face).get(FluxPlanes::mass(k));
+          sweep.dt * face->length * layers.fraction(k) * row.outlet(*face).get(FluxPlanes::mass(k));
     }
   }
   return face;

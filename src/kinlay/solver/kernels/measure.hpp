@@ -2,8 +2,9 @@
 #pragma once
 
 #include "kinlay/scheme/energy.hpp"
+#include "kinlay/scheme/time_step.hpp"
 #include "kinlay/solver/kernels/buoyancy.hpp"
-#include "kinlay/solver/kernels/mixing.hpp"
+#include "kinlay/solver/kernels/stresses.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -15,14 +16,15 @@ struct Means {
   Pack square = 0.0;
 };
 
-template <bool Layered, class Cells>
+template <bool Layered, CellPack Cells>
 Means<typename Cells::Velocity> depth_means(const Model& model, const Cells& cells) {
   using Velocity = typename Cells::Velocity;
   Means<Velocity> means;
-  for (int k = 0; k < layer_count<Layered>(model); ++k) {
+  const auto layers = model.layers_of<Layered>(cells.state);
+  for (int k = 0; k < layers.count(); ++k) {
     const Velocity u =
         cells.state.template get<Velocity>(StatePlanes::velocity + k * Cells::components);
-    const Velocity weighted = fraction<Layered>(model, k) * u;
+    const Velocity weighted = layers.fraction(k) * u;
     means.u += weighted;
     means.square += dot(weighted, u);
   }
@@ -31,32 +33,34 @@ Means<typename Cells::Velocity> depth_means(const Model& model, const Cells& cel
 
 /// At order 1, that of the fastest layer. At order 2 the mean and the shear count apart, as they
 /// do in the flux.
-template <bool Layered, class Cells>
-Pack column_drift(const Model& model, const Cells& cells, const typename Cells::Velocity& mean) {
+template <bool Layered, CellPack Cells>
+Pack column_courant_rate(const Model& model, const Cells& cells,
+                         const typename Cells::Velocity& mean) {
   using Velocity = typename Cells::Velocity;
-  if (!Layered) return cells.drift(cells.pace(mean));
+  if (!Layered) return cells.courant_rate(cells.speed_measure(mean));
   const Velocity base = model.order == 1 ? Velocity{} : mean;
-  Pack pace = 0.0;
+  Pack speed_measure = 0.0;
   for (int k = 0; k < model.layers.count; ++k) {
     const Velocity u =
         cells.state.template get<Velocity>(StatePlanes::velocity + k * Cells::components);
-    pace = max(pace, cells.pace(u - base));
+    speed_measure = max(speed_measure, cells.speed_measure(u - base));
   }
-  const Pack drift = cells.drift(cells.pace(base)) + cells.drift(pace);
-  cells.state.set(model.state.drift, drift);
-  return drift;
+  const Pack courant_rate =
+      cells.courant_rate(cells.speed_measure(base)) + cells.courant_rate(speed_measure);
+  cells.state.set(model.state.courant_rate, courant_rate);
+  return courant_rate;
 }
 
 /// The Courant rate of a flood wave, which outruns the water, for as much as friction governs the
 /// flow. `waves` is the rate of surface waves.
-template <bool Layered, class Cells>
+template <bool Layered, CellPack Cells>
 Pack flood_wave_rate(const Model& model, const Cells& cells, const typename Cells::Velocity& mean,
                      Pack waves) {
   const Pack h = max(cells.state[StatePlanes::depth], model.dry);
-  const Pack friction =
-      mean_resistance<Layered>(model, friction_law<Layered>(model, cells.state, h), h, norm(mean));
-  const Pack governed = friction / (friction + h * waves + tiny);
-  return (1.0 + (model.kinematic_speed - 1) * governed) * cells.drift(cells.pace(mean));
+  const Pack friction = mean_resistance<Layered>(
+      model, cells.state, model.friction_law<Layered>(cells.state, h), h, norm(mean));
+  return flood_wave_factor(model.kinematic_speed, friction, h * waves) *
+         cells.courant_rate(cells.speed_measure(mean));
 }
 
 template <class State>
@@ -85,11 +89,12 @@ KINLAY_STAGE void measure_water(const Model& __restrict model, const Sweep& __re
     deepest = max(deepest, h);
     stir = max(stir, h * means.square);
 
-    const Pack waves = (model.wave_share * cells.reach()) * sqrt(2 * model.gravity * h);
-    const Pack drift = column_drift<Layered>(model, cells, means.u);
-    Pack here = where(h > model.dry, drift + waves);
+    const Pack waves =
+        (model.wave_share * cells.inverse_length()) * particle_speed(h, model.gravity);
+    const Pack courant_rate = column_courant_rate<Layered>(model, cells, means.u);
+    Pack here = where(h > model.dry, courant_rate + waves);
     if (model.kinematic_speed > 1 &&
-        any(model.kinematic_speed * drift > max(max(here, rate), tile.measures.rate))) {
+        any(model.kinematic_speed * courant_rate > max(max(here, rate), tile.measures.rate))) {
       here =
           max(here, where(h > model.dry, flood_wave_rate<Layered>(model, cells, means.u, waves)));
     }
@@ -99,7 +104,8 @@ KINLAY_STAGE void measure_water(const Model& __restrict model, const Sweep& __re
     raise(cells.state, planes.max_depth, h);
     record = max(record, raise(cells.state, planes.max_speed_squared,
                                where(h > film, squared_norm(means.u))));
-    if (planes.max_level != off) raise(cells.state, planes.max_level, h + cells.state[planes.bed]);
+    if (planes.max_level != off)
+      raise(cells.state, planes.max_level, model.surface(cells.state, h));
     const Pack arrival = cells.state[planes.arrival];
     cells.state.set(planes.arrival,
                     select(h > model.arrival_depth, min(arrival, sweep.time), arrival));
@@ -118,13 +124,11 @@ KINLAY_STAGE void measure_water(const Model& __restrict model, const Sweep& __re
   }
 }
 
-template <class Cells>
+template <CellPack Cells>
 Pack mean_tracer(const Model& model, const Cells& cells, int tracer) {
-  Pack mean = 0.0;
-  for (int k = 0; k < model.layers.count; ++k) {
-    mean += model.layers.fraction[k] * cells.state[model.tracer_plane(tracer, k)];
-  }
-  return mean;
+  return model.layers_of(cells.state).mean([&](int k) {
+    return cells.state[model.tracer_plane(tracer, k)];
+  });
 }
 
 template <class Row>

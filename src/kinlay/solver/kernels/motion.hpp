@@ -1,4 +1,5 @@
-// The vertical velocity, from the layers' divergence. With z_k a layer's mid-height,
+// The vertical velocity, eq. (109) of the paper, from the layers' divergence. With z_k a layer's
+// mid-height,
 //   w_k = u_k . grad z_k - div(h_k u_k) / 2 - sum_{j < k} div(h_j u_j) + dz_b/dt.
 #pragma once
 
@@ -8,11 +9,11 @@ namespace kinlay::solver {
 namespace {
 
 /// Fills the lanes from `offset` of each layer's Motion.
-template <class Cells>
+template <CellPack Cells>
 KINLAY_STAGE void find_motion(const Model& __restrict model, const Cells cells, Motion* motions,
                               int offset) {
   using Velocity = typename Cells::Velocity;
-  const Layers& layers = model.layers;
+  const auto layers = model.layers_of(cells.state);
   const Neighbourhood<Cells> neighbours(cells, model.dry);
   const Pack h = cells.state[StatePlanes::depth];
   const auto slope = [&](int plane) {
@@ -25,14 +26,15 @@ KINLAY_STAGE void find_motion(const Model& __restrict model, const Cells cells, 
 
   Pack below = 0.0;  // the divergence of the discharge under the layer
   Column<Pack> under_top;
-  for (int k = 0; k < layers.count; ++k) {
+  for (int k = 0; k < layers.count(); ++k) {
     const int plane = model.velocity_plane(k);
     const Velocity u = cells.state.template get<Velocity>(plane);
     const auto gradient = cells.central_gradient(neighbours.of_velocity(plane, u));
-    const Pack spreading = layers.fraction[k] * (h * divergence(gradient) + dot(u, depth_slope));
-    const Pack w =
-        dot(u, bed_slope + layers.middle[k] * depth_slope) - 0.5 * spreading - below + bed_rate;
-    under_top[k] = below = below + spreading;
+    const Pack flux_divergence =
+        layers.fraction(k) * (h * divergence(gradient) + dot(u, depth_slope));
+    const Pack w = dot(u, bed_slope + layers.middle(k) * depth_slope) - 0.5 * flux_divergence -
+                   below + bed_rate;
+    under_top[k] = below = below + flux_divergence;
 
     const Vec<Pack, 2> along_x = resize<2>(resize<2>(gradient).x);
     const Vec<Pack, 2> along_y = resize<2>(resize<2>(gradient).y);
@@ -43,8 +45,8 @@ KINLAY_STAGE void find_motion(const Model& __restrict model, const Cells cells, 
     along_y.x.store(motion.u_y + offset);
     along_y.y.store(motion.v_y + offset);
   }
-  for (int k = 0; k < layers.count; ++k) {
-    where(h > model.dry, (layers.top[k] * below - under_top[k]) / h)
+  for (int k = 0; k < layers.count(); ++k) {
+    where(h > model.dry, (layers.top(k) * below - under_top[k]) / h)
         .store(motions[k].rise + offset);
   }
 }

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "kinlay/scheme/shore.hpp"
-#include "kinlay/solver/kernels/planes.hpp"
+#include "kinlay/solver/kernels/concepts.hpp"
 
 namespace kinlay::solver {
 namespace {
 
-template <class Cells>
+template <CellPack Cells>
 class Neighbourhood {
  public:
   using Velocity = typename Cells::Velocity;
@@ -24,7 +24,8 @@ class Neighbourhood {
   }
 
   Mask wet(int side) const { return depths[side] > dry_; }
-  Mask wall(int side) const { return (depths[side] < 0.0) & (depths[side] > beyond_open); }
+  Mask wall(int side) const { return is_wall(depths[side]); }
+  Mask open(int side) const { return is_open(depths[side]); }
 
   template <class T>
   Around<T> differences(int plane, const T& here) const {
@@ -41,24 +42,24 @@ class Neighbourhood {
   /// For depth or level, which a dry cell has too. It is flat at a wall.
   Around<Pack> of_surface(Around<Pack> to) const {
     if (all_wet_) return to;
-    Mask by_land = Pack(1) < 0.0;
+    Mask clear_of_land = Pack(0) < 1.0;
     cells_.each_side([&](int side) {
-      const Mask inside = depths[side] >= 0.0;
+      const Mask inside = is_inside(depths[side]);
       to[side] = where(inside, to[side]);
-      by_land = by_land | (inside & (depths[side] <= dry_));
+      clear_of_land = clear_of_land & (wet(side) | wall(side) | open(side));
     });
+    if (!any_open()) return to;
     // A dry bank says nothing of the surface beyond an open boundary.
-    const Pack marker = select(by_land, 2 * beyond_open, Pack(beyond_open));
-    cells_.extend(to, around<Mask>([&](int side) { return depths[side] <= marker; }));
+    cells_.extend(to, around<Mask>([&](int side) { return open(side) & clear_of_land; }));
     return to;
   }
 
   /// The depth is continued across an open side only as far as it is smooth.
   Around<Pack> of_depth(Pack h) const {
     Around<Pack> to = of_surface(around<Pack>([&](int side) { return depths[side] - h; }));
-    if (all_wet_) return to;
+    if (all_wet_ || !any_open()) return to;
     cells_.each_side([&](int side) {
-      to[side] = select(depths[side] <= beyond_open, continued_depth_change(to[side], h), to[side]);
+      to[side] = select(open(side), continued_depth_change(to[side], h), to[side]);
     });
     return to;
   }
@@ -67,7 +68,7 @@ class Neighbourhood {
     Around<Velocity> to = among_wet(differences(plane, here));
     if (all_wet_) return to;
     cells_.mirror(to, around<Mask>([&](int side) { return wall(side); }), here);
-    cells_.extend(to, around<Mask>([&](int side) { return depths[side] <= beyond_open; }));
+    if (any_open()) cells_.extend(to, around<Mask>([&](int side) { return open(side); }));
     return to;
   }
 
@@ -82,6 +83,8 @@ class Neighbourhood {
   Pack least;  ///< of those
 
  private:
+  bool any_open() const { return any(is_open(least)); }
+
   const Cells& cells_;
   double dry_;
   bool all_wet_;

@@ -16,7 +16,7 @@
 #include <utility>
 
 #include "kinlay/scheme/vec.hpp"
-#include "kinlay/solver/kernels.hpp"
+#include "kinlay/solver/kernels/kernels.hpp"
 
 /// A unit of work that is compiled as one body.
 #define KINLAY_STAGE __attribute__((noinline, flatten))

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "kinlay/scheme/limiter.hpp"
-#include "kinlay/solver/kernels/planes.hpp"
+#include "kinlay/solver/kernels/concepts.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -103,31 +103,41 @@ struct StructuredCells {
     });
   }
 
-  /// The part of a velocity that can carry water through a side that is not closed.
-  Velocity free_part(Velocity u, const Around<Mask>& closed) const {
-    u.x = select(closed[0] & closed[1], 0.0, u.x);
-    if constexpr (Axes == 2) u.y = select(closed[2] & closed[3], 0.0, u.y);
+  /// Cuts the velocity towards each closed side to the speed that the opposite one's inflow
+  /// `feeds`.
+  Velocity free_part(Velocity u, const Around<Mask>& closed, const Around<Pack>& feeds) const {
+    const auto cut = [&](Pack along, int side) {
+      along = select(closed[side], max(along, -feeds[side + 1]), along);
+      return select(closed[side + 1], min(along, feeds[side]), along);
+    };
+    u.x = cut(u.x, 0);
+    if constexpr (Axes == 2) u.y = cut(u.y, 2);
     return u;
   }
 
   /// Half the perimeter over the area.
-  Pack reach() const {
+  Pack inverse_length() const {
     if constexpr (Axes == 1) return per_length.x;
     if constexpr (Axes == 2) return per_length.x + per_length.y;
   }
 
-  /// The share of the cell that a velocity sweeps in a second is drift(pace(u)). The two are apart
+  /// A velocity's Courant number a second is courant_rate(speed_measure(u)). The two are apart
   /// so that a maximum over layers can be taken of the cheaper one.
-  Pack pace(const Velocity& u) const {
+  Pack speed_measure(const Velocity& u) const {
     return dot(map([](Pack c) { return abs(c); }, u), per_length);
   }
-  Pack drift(Pack pace) const { return pace; }
+  Pack courant_rate(Pack speed_measure) const { return speed_measure; }
 
   /// The net flux out of the cell, over its area.
   Pack outflow(int plane) const {
     const Pack along_x = per_length.x * (east[plane] - east.shifted(-1)[plane]);
     if constexpr (Axes == 1) return along_x;
     if constexpr (Axes == 2) return along_x + per_length.y * (north[plane] - south[plane]);
+  }
+
+  Pack outflow(int plane, int side) const {
+    if (side < 2) return per_length.x * (side == 0 ? -east.shifted(-1)[plane] : east[plane]);
+    return resize<2>(per_length).y * (side == 2 ? -south[plane] : north[plane]);
   }
 
   Velocity momentum_outflow(int plane) const {
@@ -227,8 +237,9 @@ class StructuredRow {
   StructuredRow(const Sweep& sweep, const Tile& tile, int row)
       : index(row),
         own_end(tile.own_end),
-        ring_end(tile.ring_end),
+        ghost_end(tile.ghost_end),
         rugged(tile.rugged),
+        on_outline(!tile.marked.empty()),
         model_(sweep.model),
         row_size_(tile.row_size),
         state_{tile.data + tile.position(row, 0)},
@@ -241,6 +252,8 @@ class StructuredRow {
         half_dx_(model_.dx / 2),
         half_dy_(model_.dy / 2) {}
 
+  RowPlanes<Axes> state(int lane) const { return state_.shifted(lane); }
+
   Cells at(int lane) const {
     const RowPlanes<Axes> state = state_.shifted(lane);
     Cells cells{state,
@@ -250,8 +263,8 @@ class StructuredRow {
                 north_.shifted(lane),
                 row_size_};
     if constexpr (Axes == 1) {
-      cells.per_length.x = state[model_.state.reach];
-      cells.half_length.x = state[model_.state.reach + 1];
+      cells.per_length.x = state[model_.state.inverse_length];
+      cells.half_length.x = state[model_.state.inverse_length + 1];
       cells.centring = state[model_.state.central];
     } else {
       cells.per_length = {per_dx_, per_dy_};
@@ -281,7 +294,7 @@ class StructuredRow {
 
   /// The last pack of faces reads one lane past the cells that were reconstructed.
   void clear_overhang() const {
-    const int lane = (ring_end + lanes - 1) / lanes * lanes;
+    const int lane = (ghost_end + lanes - 1) / lanes * lanes;
     if (lane - own_end >= lanes) return;
     for (int plane = 0; plane < model_.work.count; ++plane) work_.address(plane)[lane] = 0;
   }
@@ -291,8 +304,9 @@ class StructuredRow {
     return {fluxes[face.side] + face.lane, east_.pitch, face.side};
   }
 
-  int index, own_end, ring_end;
+  int index, own_end, ghost_end;
   bool rugged;
+  bool on_outline;  ///< false if no cell of the tile has a wall or an open side
 
  private:
   template <int Axis = 0>
@@ -315,17 +329,17 @@ class StructuredRow {
 template <int Axes, int Components>
 struct Structured {
   using Row = StructuredRow<Axes, Components>;
-  static constexpr int ring_rows = Axes - 1;
+  static constexpr int ghost_rows = Axes - 1;
 
   /// Streams through a tile, so that a row is reconstructed, used and finished while in cache.
   /// A row is finished only after the last stage that needs its old values.
   template <class Reconstruct, class Cross, class Finish>
   static void sweep(const Sweep& sweep, const Tile& tile, Reconstruct reconstruct, Cross cross,
                     Finish finish) {
-    for (int j = -ring_rows; j < tile.rows + ring_rows; ++j) {
+    for (int j = -ghost_rows; j < tile.rows + ghost_rows; ++j) {
       const Row row(sweep, tile, j);
       reconstruct(row);
-      const Row ready(sweep, tile, j - ring_rows);
+      const Row ready(sweep, tile, j - ghost_rows);
       if constexpr (Axes == 2) {
         if (j >= 0) cross(row.south_faces(ready));
       }

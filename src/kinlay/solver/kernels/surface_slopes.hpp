@@ -9,7 +9,7 @@ namespace kinlay::solver {
 namespace {
 
 /// A column's depth-mean state, and how the predictor changes it.
-template <class Cells>
+template <CellPack Cells>
 struct Prediction {
   using Velocity = typename Cells::Velocity;
 
@@ -19,12 +19,13 @@ struct Prediction {
   Velocity mean, gain;  ///< the old mean velocity, and what half a step adds to it
   typename Cells::template Gradient<Velocity> gradient;
   Pack layer_change;  ///< at least half the square of the change to any layer's velocity at a face
-  Pack drift;
+  Pack courant_rate;
   Pack ruggedness;
-  Pack resistance;  ///< see mean_resistance()
+  Pack resistance;        ///< see mean_resistance(); 0 where it is negligible
+  bool resisted = false;  ///< whether it is not so everywhere
 };
 
-template <class Cells>
+template <CellPack Cells>
 class SurfaceSlopes {
   using Slope = typename Cells::template Gradient<Pack>;
   template <class T>
@@ -36,7 +37,7 @@ class SurfaceSlopes {
       : model_(model), cells_(cells), neighbours_(neighbours), p_(column) {
     const Around<Pack> to_depth = neighbours.of_depth(p_.h);
     to_level = neighbours.of_surface(neighbours.template around<Pack>([&](int side) {
-      return (neighbours.depths[side] + cells.beside(side)[model.state.ground]) - p_.level;
+      return model.level(cells.beside(side), neighbours.depths[side]) - p_.level;
     }));
     depth = cells.limited_gradient(to_depth);
     if (any(neighbours.least < shore_depth * p_.h)) [[unlikely]] {
@@ -44,11 +45,12 @@ class SurfaceSlopes {
       return;
     }
     level = cells.limited_gradient(to_level);
-    if (model.friction != FrictionLaw::none) hold_by_friction(bed_differences(to_depth));
+    if (p_.resisted) hold_by_friction(bed_differences(to_depth));
   }
 
   Slope depth, level;
-  Slope held_back{};  ///< what shores add to the slope of the depth through which water can flow
+  bool at_shore = false;
+  Slope held_back;  ///< what shores add to the slope of the depth through which water can flow
   Around<Pack> to_level;
 
  private:
@@ -59,8 +61,9 @@ class SurfaceSlopes {
 
   void hold_by_friction(const Around<Pack>& to_bed) {
     const auto held = (-p_.resistance / (model_.gravity * p_.h + tiny)) * p_.mean;
+    const Slope whole = cells_.central_gradient(to_bed) + depth;
     level =
-        friction_held(level, cells_.central_gradient(to_bed) + depth, resize<Cells::axes>(held));
+        select(p_.resistance > 0.0, friction_held(level, whole, resize<Cells::axes>(held)), level);
   }
 
   void find_level_at_shores(const Around<Pack>& to_depth) {
@@ -73,18 +76,19 @@ class SurfaceSlopes {
     cells_.each_side([&](int side) {
       const Pack other = neighbours_.depths[side];
       const Pack clearance = other - to_level[side];  // of this surface over the other's bed
-      const Mask shore = (other >= 0.0) & (other < shore_depth * p_.h);
+      const Mask shore = is_inside(other) & (other < shore_depth * p_.h);
       const Mask bank = shore & (clearance < 0.0);
       ashore = ashore | shore;
       blocked[side] = Cells::has_axes ? bank | neighbours_.wall(side) : bank;
       const Pack at_face = p_.h + cells_.increment(depth, side);
       hidden[side] = where(shore, -2.0 * held_back_depth(at_face, clearance, other));
       to_bed[side] = select(bank, 0.0, to_bed[side]);
-      to_level[side] = select(bank, weight * to_level[side], to_level[side]);
+      to_level[side] = select(shore, shore_weight(weight, clearance, p_.h), 1.0) * to_level[side];
     });
+    at_shore = true;
     held_back = cells_.central_gradient(hidden);
     level = cells_.limited_gradient(to_level);
-    if (model_.friction != FrictionLaw::none) {
+    if (p_.resisted) {
       // Water that runs along a slanted bank or wall has the same slope as the rest of its river.
       cells_.extend(to_bed, blocked);
       hold_by_friction(to_bed);

@@ -1,5 +1,5 @@
-// The stages of a step, in order. Compiled once for each shape (KINLAY_SHAPE) and instruction set
-// (KINLAY_SET).
+// The kernels of each stage, put together for a whole tile. Compiled once for each shape
+// (KINLAY_SHAPE) and instruction set (KINLAY_SET).
 #include "kinlay/solver/kernels/audit.hpp"
 #include "kinlay/solver/kernels/diffusion.hpp"
 #include "kinlay/solver/kernels/marked.hpp"
@@ -9,6 +9,7 @@
 #include "kinlay/solver/kernels/surface_water.hpp"
 #include "kinlay/solver/kernels/unstructured.hpp"
 #include "kinlay/solver/kernels/update.hpp"
+#include "kinlay/solver/kernels/vectors.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -23,6 +24,7 @@ using polygons = Unstructured<0>;
 
 using Topology = topologies::KINLAY_SHAPE;
 using Row = Topology::Row;
+static_assert(CellPack<Row::Cells>);
 
 void forget_measures(const Model& model, Tile& tile) {
   tile.measures = Measures{};
@@ -37,8 +39,21 @@ void measure_row(const Sweep& sweep, const Row& row, Tile& tile) {
     measure_water<false>(model, sweep, row, tile);
   }
   if (model.user_tracers > 0) measure_tracers(model, row, tile);
-  if (model.state.weight != off) weigh(model, row);
+  if (model.state.buoyancy != off) find_buoyancy(model, row);
   if (model.cell_audit) measure_audit(sweep, row, tile.measures);
+}
+
+KINLAY_STAGE void keep_discharges(const Model& model, const Row& row) {
+  for (int lane = 0; lane < row.own_end; lane += lanes) {
+    const auto cells = row.at(lane);
+    for (int k = 0; k < model.layers.count; ++k) {
+      cells.each_side([&](int side) {
+        cells.state.set(
+            model.state.discharge.plane(side, k),
+            model.layers_of(cells.state).fraction(k) * cells.outflow(FluxPlanes::mass(k), side));
+      });
+    }
+  }
 }
 
 template <int Order, bool Layered>
@@ -51,7 +66,7 @@ KINLAY_STAGE void step_as(const Sweep& sweep, Tile& tile, bool measure) {
   Topology::sweep(
       sweep, tile,
       [&](const Row& row) {
-        if (planes.weight != off) find_baroclinic_force(model, row);
+        if (planes.buoyancy != off) find_baroclinic_force(model, row);
         if constexpr (Order == 2) reconstruct<Layered>(model, row, sweep.dt);
       },
       [&](const auto& faces) {
@@ -60,6 +75,7 @@ KINLAY_STAGE void step_as(const Sweep& sweep, Tile& tile, bool measure) {
       },
       [&](const Row& row) {
         marked = attend_marked(sweep, tile, row, marked);
+        if (planes.discharge) keep_discharges(model, row);
         if (audit) open_audit(sweep, row);
         update<Order, Layered>(model, row, sweep.dt, tile.entered.data());
         if (audit) close_audit(sweep, row);
@@ -86,26 +102,62 @@ KINLAY_STAGE void measure(const Sweep& sweep, Tile& tile) {
 }
 
 template <class Function>
-double largest_over_rows(const Sweep& sweep, const Tile& tile, Function f) {
-  double most = 0;
-  for (int j = 0; j < tile.rows; ++j)
-    most = max(most, f(sweep.model, Row(sweep, tile, j), sweep.dt));
-  return most;
+void each_row(const Sweep& sweep, const Tile& tile, Function f) {
+  for (int j = 0; j < tile.rows; ++j) f(Row(sweep, tile, j));
+}
+
+template <class Function>
+void each_row_with_ghosts(const Sweep& sweep, const Tile& tile, Function f) {
+  for (int j = -Topology::ghost_rows; j < tile.rows + Topology::ghost_rows; ++j)
+    f(Row(sweep, tile, j));
 }
 
 KINLAY_STAGE double begin_diffusion(const Sweep& sweep, Tile& tile) {
-  for (int j = -Topology::ring_rows; j < tile.rows + Topology::ring_rows; ++j) {
-    prepare_diffusion(sweep.model, Row(sweep, tile, j));
-  }
-  return largest_over_rows(sweep, tile, diffusion_number<Row>);
+  each_row_with_ghosts(sweep, tile, [&](const Row& row) { prepare_diffusion(sweep.model, row); });
+  double most = 0;
+  each_row(sweep, tile,
+           [&](const Row& row) { most = max(most, diffusion_number(sweep.model, row, sweep.dt)); });
+  return most;
 }
 
-KINLAY_STAGE double iterate_diffusion(const Sweep& sweep, Tile& tile) {
-  return largest_over_rows(sweep, tile, relax_diffusion<Row>);
+KINLAY_STAGE DiffusionSizes assemble_tile(const Sweep& sweep, Tile& tile, const Diffusing& what) {
+  DiffusionSizes sizes;
+  each_row(sweep, tile, [&](const Row& row) {
+    what.tracer < 0
+        ? assemble_diffusion<Row::Cells::Velocity>(sweep.model, row, sweep.dt, what, sizes)
+        : assemble_diffusion<Pack>(sweep.model, row, sweep.dt, what, sizes);
+  });
+  return sizes;
+}
+
+KINLAY_STAGE Reduced multiply_tile(const Sweep& sweep, Tile& tile, const Diffusing& what) {
+  Reduced result;
+  each_row(sweep, tile, [&](const Row& row) {
+    result.sum += what.tracer < 0 ? multiply_diffusion<Row::Cells::Velocity>(sweep.model, row)
+                                  : multiply_diffusion<Pack>(sweep.model, row);
+  });
+  return result;
 }
 
 KINLAY_STAGE void end_diffusion(const Sweep& sweep, Tile& tile) {
-  for (int j = 0; j < tile.rows; ++j) apply_diffusion(sweep.model, Row(sweep, tile, j), sweep.dt);
+  each_row(sweep, tile, [&](const Row& row) { apply_diffusion(sweep.model, row, sweep.dt); });
+}
+
+KINLAY_STAGE Reduced precondition_tile(const Sweep& sweep, Tile& tile, int width) {
+  Reduced result;
+  each_row(sweep, tile,
+           [&](const Row& row) { precondition_by_diagonal(sweep.model, row, width, result); });
+  return result;
+}
+
+KINLAY_STAGE void turn_tile(const Sweep& sweep, Tile& tile, int width, double beta) {
+  each_row_with_ghosts(sweep, tile,
+                       [&](const Row& row) { turn_direction(sweep.model, row, width, beta); });
+}
+
+KINLAY_STAGE void descend_tile(const Sweep& sweep, Tile& tile, PlaneRange unknown, double alpha) {
+  each_row_with_ghosts(sweep, tile,
+                       [&](const Row& row) { descend(sweep.model, row, unknown, alpha); });
 }
 
 KINLAY_STAGE void motion(const Sweep& sweep, const Tile& tile, int row, int first,
@@ -119,8 +171,16 @@ KINLAY_STAGE void motion(const Sweep& sweep, const Tile& tile, int row, int firs
 
 template <>
 const Kernels& kernels_for<InstructionSet::KINLAY_SET, Shape::KINLAY_SHAPE>() {
-  static constexpr Kernels kernels{step,          measure, begin_diffusion, iterate_diffusion,
-                                   end_diffusion, motion};
+  static constexpr Kernels kernels{.step = step,
+                                   .measure = measure,
+                                   .begin_diffusion = begin_diffusion,
+                                   .assemble_diffusion = assemble_tile,
+                                   .multiply_diffusion = multiply_tile,
+                                   .end_diffusion = end_diffusion,
+                                   .precondition_by_diagonal = precondition_tile,
+                                   .turn_direction = turn_tile,
+                                   .descend = descend_tile,
+                                   .motion = motion};
   return kernels;
 }
 

@@ -31,7 +31,7 @@ KINLAY_STAGE void predict_tracers(const Model& __restrict model, const Row& row,
           cells.state.template get<Velocity>(StatePlanes::velocity + k * Cells::components);
       Pack change = -half_dt * dot(u, gradient);
       if (exchange != nullptr) {
-        const double per_layer = model.layers.inverse_fraction[k];
+        const double per_layer = model.layers_of(cells.state).inverse_fraction(k);
         change +=
             exchange_tendency(per_layer * exchange[k], to_above, per_layer * bottom, from_below);
         bottom = exchange[k];
@@ -61,7 +61,7 @@ struct Carriers {
 /// Think of the donor's water as shared out among its faces in proportion to their half fluxes.
 /// If the value that leaves through a face, and the value left behind in that face's share, both
 /// lie in the range of the donor's neighbours, every new value is a mean of values in range.
-template <int Order, class Faces>
+template <int Order, FacePack Faces>
 KINLAY_STAGE void carry_tracers(const Model& __restrict model, const Faces& row, int lane,
                                 const Carriers& carriers) {
   const Faces faces = row.at(lane);

@@ -5,7 +5,7 @@
 #include <array>
 
 #include "kinlay/scheme/limiter.hpp"
-#include "kinlay/solver/kernels/planes.hpp"
+#include "kinlay/solver/kernels/concepts.hpp"
 
 namespace kinlay::solver {
 namespace {
@@ -94,7 +94,7 @@ struct UnstructuredCells {
     return dot(stencil.template get<Velocity>(4 * side + 2), gradient);
   }
 
-  Pack distance(int /*side*/) const { return 1.0 / reach(); }
+  Pack distance(int /*side*/) const { return 1.0 / inverse_length(); }
 
   /// No increment is larger than this, nor is its square for a velocity.
   template <class T>
@@ -107,14 +107,26 @@ struct UnstructuredCells {
     return most;
   }
 
-  /// Continues a value linearly across the sides that are open, which widens the limiter's range.
+  /// Continues a value linearly across the sides that are open, which widens the limiter's range,
+  /// but only where no other face needs it widened.
   /// To do so for the velocity, from a triangle's two neighbours, would be unstable.
   template <class T>
   void extend(Around<T>& to, const Around<Mask>& open) const {
     if constexpr (!is_vec<T>) {
       const Gradient<T> gradient = central_gradient(to);
+      Pack highest = 0.0, lowest = 0.0, rise = 0.0, fall = 0.0;
       each_side([&](int side) {
-        to[side] = select(open[side], 2.0 * increment(gradient, side), to[side]);
+        const Pack inner = select(open[side], 0.0, increment(gradient, side));
+        highest = max(highest, to[side]);
+        lowest = min(lowest, to[side]);
+        rise = max(rise, inner);
+        fall = min(fall, inner);
+      });
+      const Mask in_range = (rise <= highest) & (fall >= lowest);
+      each_side([&](int side) {
+        const Pack beyond =
+            clamp(2.0 * increment(gradient, side), lowest - highest, highest - lowest);
+        to[side] = select(open[side] & in_range, beyond, to[side]);
       });
     }
   }
@@ -122,23 +134,25 @@ struct UnstructuredCells {
   /// Walls are already part of the weights and offsets.
   void mirror(Around<Velocity>&, const Around<Mask>&, const Velocity&) const {}
 
-  /// The part of a velocity that can carry water through a side that is not closed.
-  Velocity free_part(const Velocity& u, const Around<Mask>& closed) const {
-    Pack ways = 0.0;
-    Velocity way{};
+  /// Cuts the velocity towards each closed side to the speed that the others' inflow `feeds`.
+  Velocity free_part(Velocity u, const Around<Mask>& closed, const Around<Pack>& feeds) const {
+    const Pack fed = sum([&](int side) { return feeds[side]; });
     each_side([&](int side) {
       const Velocity offset = stencil.template get<Velocity>(4 * side + 2);
-      ways += select(closed[side], 0.0, where(squared_norm(offset) > 0.0, 1.0));
-      way += select(closed[side], Velocity{}, offset);
+      const Velocity towards = (1.0 / (norm(offset) + tiny)) * offset;
+      u += -where(closed[side], positive(dot(u, towards) - fed)) * towards;
     });
-    return select(ways > 1.0, u, (dot(u, way) / (squared_norm(way) + tiny)) * way);
+    return u;
   }
 
-  Pack reach() const { return half_perimeter_per_area; }
-  Pack pace(const Velocity& u) const { return squared_norm(u); }
-  Pack drift(Pack pace) const { return reach() * sqrt(pace); }
+  Pack inverse_length() const { return half_perimeter_per_area; }
+  Pack speed_measure(const Velocity& u) const { return squared_norm(u); }
+  Pack courant_rate(Pack speed_measure) const { return inverse_length() * sqrt(speed_measure); }
 
   Pack outflow(int plane) const { return gathered<Pack>(plane); }
+  Pack outflow(int plane, int side) const {
+    return per_area * Scattered{fluxes, flux_pitch, outlets + side * state.pitch}[plane];
+  }
   Velocity momentum_outflow(int plane) const { return gathered<Velocity>(plane); }
 
  private:
@@ -227,13 +241,16 @@ class UnstructuredRow {
 
   UnstructuredRow(const Sweep& sweep, const Tile& tile, int /*row*/)
       : own_end(tile.own_end),
-        ring_end(tile.ring_end),
+        ghost_end(tile.ghost_end),
         rugged(tile.rugged),
+        on_outline(!tile.marked.empty()),
         model_(sweep.model),
         tile_(tile),
         state_{tile.data, tile.pitch},
         work_{sweep.work, tile.pitch},
         flux_{work_.address(model_.work.count), 2 * tile.faces.pitch + max_lanes} {}
+
+  Planes<int> state(int lane) const { return state_.shifted(lane); }
 
   Cells at(int lane) const {
     const Planes<int> state = state_.shifted(lane);
@@ -247,7 +264,7 @@ class UnstructuredRow {
             tile_.outlets.data() + lane,
             model_.sides,
             1.0 / max(state[model_.state.area], tiny),
-            state[model_.state.reach]};
+            state[model_.state.inverse_length]};
   }
 
   /// The planes are long enough for the processor to fetch ahead by itself.
@@ -274,8 +291,9 @@ class UnstructuredRow {
   }
 
   static constexpr int index = 0;
-  int own_end, ring_end;
+  int own_end, ghost_end;
   bool rugged;
+  bool on_outline;  ///< false if no cell of the tile has a wall or an open side
 
  private:
   const Model& model_;
@@ -286,7 +304,7 @@ class UnstructuredRow {
 template <int Sides>
 struct Unstructured {
   using Row = UnstructuredRow<Sides>;
-  static constexpr int ring_rows = 0;
+  static constexpr int ghost_rows = 0;
 
   template <class Reconstruct, class Cross, class Finish>
   static void sweep(const Sweep& sweep, const Tile& tile, Reconstruct reconstruct, Cross cross,

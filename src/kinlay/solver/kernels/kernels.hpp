@@ -1,0 +1,80 @@
+// The work done on one tile, compiled for each shape of mesh and each instruction set.
+#pragma once
+
+#include <string>
+
+#include "kinlay/solver/parallel/sweep.hpp"
+
+namespace kinlay::solver {
+
+/// The motion of one layer of max_lanes columns.
+struct Motion {
+  using Lanes = double[max_lanes];
+  Lanes w;
+  Lanes rise;  ///< ds/dt at the layer's top, s being the height over the depth
+  Lanes u_x, v_x, u_y, v_y;
+};
+
+/// A tile's part of an inner product, and of a maximum norm.
+struct Reduced {
+  double sum = 0, largest = 0;
+};
+
+/// One layer of the velocity, or of a tracer, that diffuses.
+struct Diffusing {
+  int plane, layer;
+  int tracer;                   ///< -1 for the velocity
+  double constant, eddy_share;  ///< the coefficient, and what Smagorinsky's viscosity adds to it
+  double theta;
+};
+
+/// Calls visit(Diffusing) for each.
+template <class Visit>
+void each_diffusing(const Model& model, Visit visit) {
+  const auto offer = [&](const Diffusing& what) {
+    if (what.constant > 0 || model.smagorinsky > 0) visit(what);
+  };
+  for (int k = 0; k < model.layers.count; ++k) {
+    offer({model.velocity_plane(k), k, -1, model.horizontal_viscosity, 1, model.theta});
+    for (int t = 0; t < model.user_tracers; ++t) {
+      const Tracer& tracer = model.tracers[t];
+      // The case's theta might not keep a tracer in bounds.
+      offer({model.tracer_plane(t, k), k, t, tracer.horizontal_diffusivity, 1 / tracer.schmidt, 1});
+    }
+  }
+}
+
+/// The largest in a tile of a diffusing value, and of its change in an explicit step.
+struct DiffusionSizes {
+  double value = 0, change = 0;
+};
+
+struct Kernels {
+  /// Advances the own cells, and measures them too if asked.
+  void (*step)(const Sweep&, Tile&, bool measure);
+  /// Updates the measures, the maxima and the planes that derive from the state.
+  void (*measure)(const Sweep&, Tile&);
+  /// Horizontal diffusion; see diffusion.hpp. The first returns the largest diffusion number.
+  double (*begin_diffusion)(const Sweep&, Tile&);
+  DiffusionSizes (*assemble_diffusion)(const Sweep&, Tile&, const Diffusing&);
+  Reduced (*multiply_diffusion)(const Sweep&, Tile&, const Diffusing&);
+  void (*end_diffusion)(const Sweep&, Tile&);
+  /// The parts of LinearSolver; see vectors.hpp.
+  Reduced (*precondition_by_diagonal)(const Sweep&, Tile&, int width);
+  void (*turn_direction)(const Sweep&, Tile&, int width, double beta);
+  void (*descend)(const Sweep&, Tile&, PlaneRange unknown, double alpha);
+  /// Fills a Motion for each layer, from a lane that is a multiple of max_lanes.
+  void (*motion)(const Sweep&, const Tile&, int row, int lane, Motion*);
+};
+
+enum class InstructionSet { avx512, avx2, portable };
+
+/// Defined by each compilation of kernels/sweep.cpp.
+template <InstructionSet, Shape>
+const Kernels& kernels_for();
+
+/// Throws InputError for an instruction set that this build or this machine lacks.
+std::string chosen_instruction_set(const std::string& wanted);
+const Kernels& find_kernels(Shape shape, const std::string& wanted);
+
+}  // namespace kinlay::solver

@@ -1,0 +1,255 @@
+#include "kinlay/solver/model/model.hpp"
+
+#include <algorithm>
+
+#include "kinlay/scheme/time_step.hpp"
+#include "kinlay/scheme/turbulence.hpp"
+
+namespace kinlay::solver {
+namespace {
+
+/// Hands out consecutive numbers.
+struct Counter {
+  int next = 0;
+  int take(int count, bool wanted = true) { return wanted ? (next += count) - count : off; }
+};
+
+bool acts(const Field& field) {
+  return field && (field.varies_in_space || field.varies_in_time || field.at({}, 0) != 0);
+}
+
+Shape shape_of(const Problem& problem, int sides) {
+  if (problem.mesh.grid() != nullptr) return Shape::grid;
+  if (problem.mesh.polygons() != nullptr) return sides == 3 ? Shape::triangles : Shape::polygons;
+  const bool with_v =
+      acts(problem.v) || acts(problem.physics.coriolis) || acts(problem.forcing.wind_stress_y) ||
+      std::ranges::any_of(problem.boundaries, [](const Boundary& b) { return acts(b.v); });
+  return with_v ? Shape::channel_with_v : Shape::channel;
+}
+
+int most_sides(const mesh::Mesh& mesh) {
+  if (mesh.polygons() == nullptr) return mesh.sides(0);
+  int most = 0;
+  for (mesh::Index cell = 0; cell < mesh.cells(); ++cell) most = std::max(most, mesh.sides(cell));
+  return most;
+}
+
+double second_order_wave_share(const Model& model) {
+  constexpr double one_axis = scheme::one_axis_wave_share, two_axes = scheme::two_axes_wave_share;
+  if (model.shape < Shape::grid) return one_axis;
+  if (model.shape != Shape::grid) return two_axes;
+  return std::max(two_axes, one_axis * std::max(model.dx, model.dy) / (model.dx + model.dy));
+}
+
+std::vector<Tracer> turbulence_tracers(double viscosity) {
+  namespace k_epsilon = scheme::k_epsilon;
+  return {{.name = "turbulent_energy",
+           .initial = Field::constant(k_epsilon::least_k),
+           .vertical_diffusivity = viscosity},
+          {.name = "turbulent_dissipation",
+           .initial = Field::constant(k_epsilon::least_epsilon),
+           .vertical_diffusivity = viscosity,
+           .schmidt = k_epsilon::sigma_epsilon}};
+}
+
+template <class Predicate>
+bool any_tracer(const Problem& problem, Predicate predicate) {
+  return std::ranges::any_of(problem.tracers, predicate);
+}
+
+StatePlanes lay_out_state(const Model& model, const Problem& problem, bool keep_discharges) {
+  const Forcing& forcing = problem.forcing;
+  const int layers = model.layers.count;
+  const bool channel = model.shape < Shape::grid;
+  const bool dense = problem.physics.seawater || any_tracer(problem, [](const Tracer& t) {
+                       return t.density_coefficient != 0;
+                     });
+  const bool diffuses =
+      model.horizontal_viscosity > 0 || model.smagorinsky > 0 ||
+      any_tracer(problem, [](const Tracer& t) { return t.horizontal_diffusivity > 0; });
+  const bool moves = problem.bed.varies_in_time;
+  const bool pressed = acts(forcing.pressure);
+  const bool open = std::ranges::any_of(problem.boundaries, [](const Boundary& b) {
+    return b.type == BoundaryType::open || std::isfinite(b.until);
+  });
+  const auto& keys = scheme::entry(model.friction).keys;
+
+  StatePlanes planes;
+  Counter counter{StatePlanes::velocity + layers * model.components};
+  planes.tracers = counter.take(model.tracer_count * layers);
+  planes.courant_rate = counter.take(1, layers > 1);
+  planes.buoyancy = counter.take(layers, dense);
+  planes.internal_speed = counter.take(1, dense);
+  planes.shared = counter.next;
+  planes.ground = counter.take(1);
+  planes.bed = moves || pressed ? counter.take(1) : planes.ground;
+  planes.bed_rate = counter.take(1, moves);
+  planes.head = counter.take(1, pressed);
+  planes.remembered = counter.next;
+  planes.max_depth = counter.take(1);
+  planes.max_level = counter.take(1, moves);
+  planes.max_speed_squared = counter.take(1);
+  planes.arrival = counter.take(1);
+  planes.residual = counter.take(1, model.cell_audit);
+  planes.error_term = counter.take(1, model.cell_audit);
+  planes.area = counter.take(1);
+  planes.inverse_length = counter.take(channel ? 2 : 1, model.shape != Shape::grid);
+  planes.central = counter.take(1, channel);
+  planes.stencil = counter.take(4 * model.sides, !model.structured());
+  planes.hot = counter.next;
+  planes.ruggedness = counter.take(1, model.order == 2);
+  planes.plain_ruggedness = model.structured() ? planes.ruggedness : counter.take(1, model.order == 2);
+  planes.friction = counter.take(1, !keys[0].empty());
+  planes.second_friction = counter.take(1, !keys[1].empty());
+  planes.coriolis = counter.take(1, acts(problem.physics.coriolis));
+  planes.wind =
+      counter.take(model.components, acts(forcing.wind_stress_x) || acts(forcing.wind_stress_y));
+  planes.rain = counter.take(1, acts(forcing.rain));
+  planes.evaporation = counter.take(1, acts(forcing.evaporation));
+  planes.infiltration = counter.take(1, acts(forcing.infiltration));
+  planes.outside = counter.take(4, open);
+  planes.discharge = {counter.take(model.sides * layers, keep_discharges), model.sides};
+  planes.links = {counter.take(model.sides, diffuses), model.sides};
+  planes.wall_link = counter.take(3, diffuses);
+  planes.size = counter.take(1, model.smagorinsky > 0);
+  planes.smagorinsky = counter.take(layers, model.smagorinsky > 0);
+  planes.diffused = counter.take(layers * (model.components + model.user_tracers), diffuses);
+  planes.conductance = {counter.take(model.sides, diffuses), model.sides};
+  planes.diagonal = counter.take(1, diffuses);
+  planes.wall_drag = counter.take(1, diffuses);
+  SolverPlanes& solver = planes.solver;
+  for (int* plane : {&solver.residual, &solver.preconditioned, &solver.direction, &solver.product})
+    *plane = counter.take(model.components, diffuses);
+  solver.inverse_diagonal = counter.take(1, diffuses);
+  planes.count = counter.next;
+  return planes;
+}
+
+WorkPlanes lay_out_work(const Model& model) {
+  const int velocities = model.layers.count * model.components;
+  const int tracers = model.layers.count * model.tracer_count;
+  WorkPlanes planes;
+  Counter counter;
+  if (model.order == 2) {
+    planes.tracer_increments =
+        WorkPlanes::velocity + (model.layers.count > 1 ? model.layers.count : 0);
+    counter.next = (planes.tracer_increments + tracers) * model.sides * WorkPlanes::block;
+    planes.half_velocity = counter.take(velocities);
+    planes.half_tracers = counter.take(tracers);
+    planes.tracer_room = counter.take(tracers);
+    planes.speed_limit = counter.take(1);
+    planes.spare = counter.take(1, tracers > 0);
+  }
+  planes.force = counter.take(model.state.buoyancy != off ? velocities : 0);
+  planes.count = counter.next;
+  return planes;
+}
+
+FluxPlanes lay_out_fluxes(const Model& model) {
+  FluxPlanes planes;
+  Counter counter{FluxPlanes::mass(model.layers.count)};
+  planes.tracers = counter.take(model.tracer_count * model.layers.count);
+  planes.energy = counter.take(model.cell_audit ? 1 : 0);
+  planes.count = counter.next;
+  return planes;
+}
+
+/// Whether a lake at rest has nothing in it that changes.
+bool lets_water_rest(const Model& model) {
+  const StatePlanes& planes = model.state;
+  const auto inert = [](const Tracer& tracer) {
+    return tracer.decay == 0 && tracer.settling == 0 && tracer.vertical_diffusivity == 0;
+  };
+  return planes.wind == off && planes.evaporation == off && planes.infiltration == off &&
+         planes.buoyancy == off && planes.diffused == off && !model.cell_audit &&
+         model.turbulence != Turbulence::k_epsilon && std::ranges::all_of(model.tracers, inert);
+}
+
+Accounts open_accounts(const Model& model, const Problem& problem) {
+  Accounts accounts;
+  accounts.width = Accounts::tracers + model.user_tracers + 1;
+  Counter counter;
+  const auto open = [&](const std::string& name, bool wanted, bool can_fall_short = false) {
+    const int place = counter.take(accounts.width, wanted);
+    if (wanted) accounts.list.push_back({name, place, can_fall_short});
+    return place;
+  };
+  for (const Boundary& boundary : problem.boundaries) {
+    accounts.boundaries.push_back(open(boundary.name, boundary.type != BoundaryType::wall,
+                                       boundary.type == BoundaryType::discharge));
+  }
+  for (const Source& source : problem.sources)
+    accounts.sources.push_back(open(source.name, true, true));
+  const StatePlanes& planes = model.state;
+  accounts.rain = open("rain", planes.rain != off);
+  accounts.evaporation = open("evaporation", planes.evaporation != off);
+  accounts.infiltration = open("infiltration", planes.infiltration != off);
+  accounts.wind = open("wind", planes.wind != off);
+  accounts.ground = open("ground", planes.bed != planes.ground);
+  accounts.buoyancy = open("buoyancy", planes.buoyancy != off);
+  accounts.decay = open("decay", any_tracer(problem, [](const Tracer& t) { return t.decay != 0; }));
+  accounts.deposition =
+      open("deposition", any_tracer(problem, [](const Tracer& t) { return t.deposits; }));
+  accounts.edits = open("edits", true);
+  accounts.computed = counter.take(1);
+  accounts.sections = counter.take(static_cast<int>(problem.sections.size()));
+  accounts.count = counter.next;
+  return accounts;
+}
+
+}  // namespace
+
+Model::Model(const Problem& problem, bool keep_discharges) {
+  sides = most_sides(problem.mesh);
+  shape = shape_of(problem, sides);
+  components = shape == Shape::channel ? 1 : 2;
+  if (const mesh::Grid* grid = problem.mesh.grid()) {
+    dx = grid->dx;
+    dy = grid->dy;
+  }
+  layers = Layers(problem.fractions);
+
+  const Numerics& numerics = problem.numerics;
+  order = numerics.order;
+  cfl = numerics.cfl.value_or(default_cfl(order));
+  theta = numerics.theta;
+  // Order 1 works with depths alone. Order 2 subtracts levels, and so has their round-off.
+  dry = order == 1 ? 1e-16 : 1e-10;
+  wave_share = order == 1 ? 1 : second_order_wave_share(*this);
+  arrival_depth = numerics.arrival_depth;
+  cell_audit = numerics.audit && order == 1;
+
+  const Physics& physics = problem.physics;
+  gravity = physics.gravity;
+  density = physics.density;
+  viscosity = physics.vertical_viscosity;
+  horizontal_viscosity = physics.horizontal_viscosity;
+  smagorinsky = physics.smagorinsky;
+  turbulence = layers.count > 1 ? physics.turbulence : Turbulence::constant;
+  friction = problem.friction;
+  friction_slips = problem.friction_slips;
+  if (order == 2) kinematic_speed = scheme::entry(friction).kinematic_speed;
+  seawater = physics.seawater;
+
+  tracers = problem.tracers;
+  user_tracers = static_cast<int>(tracers.size());
+  for (int t = 0; t < user_tracers; ++t) {
+    const bool evaporates = tracers[t].evaporates.value_or(seawater && seawater->temperature == t);
+    tracers[t].evaporates = evaporates;
+    leaves_residue = leaves_residue || (!evaporates && acts(problem.forcing.evaporation));
+  }
+  if (turbulence == Turbulence::k_epsilon) {
+    std::ranges::copy(turbulence_tracers(viscosity), std::back_inserter(tracers));
+  }
+  tracer_count = static_cast<int>(tracers.size());
+
+  state = lay_out_state(*this, problem, keep_discharges);
+  work = lay_out_work(*this);
+  flux = lay_out_fluxes(*this);
+  accounts = open_accounts(*this, problem);
+  mixes = (viscosity > 0 && layers.count > 1) || turbulence != Turbulence::constant ||
+          friction != scheme::FrictionLaw::none || state.wind != off;
+  skips_still_water = numerics.skip_still_water && lets_water_rest(*this);
+}
+
+}  // namespace kinlay::solver

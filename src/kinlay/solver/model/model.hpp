@@ -1,0 +1,118 @@
+// What the kernels need to know of a problem: its constants, and where each quantity is kept.
+#pragma once
+
+#include <vector>
+
+#include "kinlay/scheme/density.hpp"
+#include "kinlay/solver/model/accounts.hpp"
+#include "kinlay/solver/model/ghost.hpp"
+#include "kinlay/solver/model/layers.hpp"
+#include "kinlay/solver/model/planes.hpp"
+#include "kinlay/solver/problem.hpp"
+
+namespace kinlay::solver {
+
+/// Water no deeper than this, in metres, is a film, whose speed says nothing of a flood.
+inline constexpr double film_depth = 1e-4;
+
+/// Which sweep serves the mesh. A channel carries v only if something drives it.
+enum class Shape { channel, channel_with_v, grid, triangles, polygons };
+
+struct Model {
+  /// `keep_discharges` asks for StatePlanes::discharge, for a stage that needs it.
+  explicit Model(const Problem& problem, bool keep_discharges = false);
+
+  Shape shape = Shape::channel;
+  int components = 1;     ///< of the velocity
+  int sides = 2;          ///< the most that a cell has
+  double dx = 1, dy = 1;  ///< of a grid
+  Layers layers;
+
+  int order = 2;
+  double cfl = 0;
+  double theta = 1;
+  double dry = 0;              ///< water no deeper than this lies still
+  double wave_share = 1;       ///< the time step allows for waves at this share of sqrt(2 g h)
+  double kinematic_speed = 1;  ///< of a wave that friction governs, over that of the water
+  double arrival_depth = 0;
+  bool cell_audit = false;
+  bool skips_still_water = false;
+
+  double gravity = 0, density = 0;
+  double viscosity = 0, horizontal_viscosity = 0, smagorinsky = 0;
+  Turbulence turbulence = Turbulence::constant;
+  scheme::FrictionLaw friction = scheme::FrictionLaw::none;
+  bool friction_slips = false;
+  bool mixes = false;  ///< whether there is any vertical viscosity, friction or wind
+  std::optional<Seawater> seawater;
+
+  /// The problem's tracers, then k and epsilon if the closure has them.
+  std::vector<Tracer> tracers;
+  int tracer_count = 0;
+  int user_tracers = 0;
+  bool leaves_residue = false;  ///< whether evaporation concentrates some tracer
+
+  StatePlanes state;
+  WorkPlanes work;
+  FluxPlanes flux;
+  Accounts accounts;
+
+  /// How a column is divided, for a cell or a pack of them. Code for one layer is compiled apart.
+  template <bool Layered = true, class Cell>
+  ColumnLayers<Layered> layers_of(const Cell& /*cell*/) const {
+    return ColumnLayers<Layered>(layers);
+  }
+
+  /// The water surface elevation of a column of depth h.
+  template <class Cell, class T>
+  T surface(const Cell& cell, const T& h) const {
+    return h + cell[state.bed];
+  }
+
+  /// The level whose slope drives the flow: the surface, with the head of air pressure.
+  template <class Cell, class T>
+  T level(const Cell& cell, const T& h) const {
+    return h + cell[state.ground];
+  }
+
+  /// The depth of a column whose surface is at this elevation.
+  template <class Cell>
+  double depth_under(const Cell& cell, double elevation) const {
+    return std::max(elevation - cell[state.bed], 0.0);
+  }
+
+  /// -g (rho - rho0) / rho0 of water in which tracer t has the value `value(t)`.
+  template <class Value>
+  auto buoyancy(Value value) const {
+    decltype(value(0)) excess = 0.0;
+    if (seawater)
+      excess = scheme::seawater_density(value(seawater->temperature), value(seawater->salinity)) -
+               density;
+    for (int t = 0; t < user_tracers; ++t) excess += tracers[t].density_coefficient * value(t);
+    using namespace scheme;
+    if (leaves_residue) excess = clamp(excess, -brine_excess * density, brine_excess * density);
+    return -(gravity / density) * excess;
+  }
+
+  /// The friction law of a cell or a pack at a positive depth: on the depth mean if it is
+  /// turbulent, and otherwise on the bed's layer.
+  template <bool Layered = true, class Cell, class T>
+  scheme::BedStress<T> friction_law(const Cell& cell, const T& h) const {
+    const auto coefficient = [&](int i) -> T { return cell[state.friction + i]; };
+    if (scheme::entry(friction).turbulent)
+      return {0.0, scheme::drag(friction, coefficient(0), h, gravity)};
+    return scheme::slip_stress(friction, coefficient, h, layers_of<Layered>(cell).fraction(0),
+                               viscosity);
+  }
+
+  bool structured() const { return shape <= Shape::grid; }
+  PlaneRange shared() const { return {0, state.shared}; }
+  /// Where diffusion keeps the implicit value of a velocity's or a tracer's plane.
+  int implicit_plane(int plane) const { return plane + (state.diffused - StatePlanes::velocity); }
+  int velocity_plane(int layer) const { return state.velocity + layer * components; }
+  int tracer_plane(int tracer, int layer) const {
+    return state.tracers + tracer * layers.count + layer;
+  }
+};
+
+}  // namespace kinlay::solver

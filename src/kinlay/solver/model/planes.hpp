@@ -1,0 +1,104 @@
+// Storage is in planes: one number for each cell of a row, contiguous, so that a SIMD vector holds
+// neighbouring columns. The structs below give plane numbers; `off` marks an unused feature.
+#pragma once
+
+namespace kinlay::solver {
+
+inline constexpr int off = -1;
+
+struct PlaneRange {
+  int first = 0, count = 0;
+};
+
+/// Values on faces that last from stage to stage. Each cell keeps those of its own sides, so a
+/// kernel reads them with no gather, on any kind of mesh.
+struct FaceField {
+  int first = off;
+  int sides = 0;
+
+  explicit operator bool() const { return first != off; }
+  int plane(int side, int layer = 0) const { return first + layer * sides + side; }
+};
+
+/// The vectors of LinearSolver, each as wide as the widest unknown.
+struct SolverPlanes {
+  int residual = off, preconditioned = off, direction = off, product = off;
+  int inverse_diagonal = off;  ///< one plane, for Jacobi's preconditioner
+};
+
+/// A tile's planes. Layer k of the velocity starts at velocity + k components, and layer k of
+/// tracer t is at tracers + t layers + k.
+struct StatePlanes {
+  // The first `shared` planes go to the neighbouring tiles after each step.
+  static constexpr int depth = 0;
+  static constexpr int velocity = 1;
+  int tracers = off;
+  int courant_rate = off;    ///< the Courant number a second of the fastest layer's flow
+  int buoyancy = off;        ///< -g (rho - rho0) / rho0 of each layer
+  int internal_speed = off;  ///< of the fastest internal wave
+  int shared = 0;
+
+  int ground = off;    ///< the bed plus the head of air pressure, at the middle of the step
+  int bed = off;       ///< the same plane as ground, unless the bed moves or the air presses
+  int bed_rate = off;  ///< m/s
+  int head = off;      ///< air pressure in metres of water
+  int remembered = 0;  ///< the planes up to here are kept to look inside a step
+  int max_depth = off, max_level = off, max_speed_squared = off, arrival = off;
+  int residual = off, error_term = off;
+
+  int area = off;            ///< of the tile's own cells; 0 at every other position
+  int inverse_length = off;  ///< half the perimeter over the area. Channel: 1 / dx, then dx / 2
+  int central = off;  ///< channel: half the cell's length over the distance between its neighbours
+  int stencil = off;  ///< mesh, for each side: the gradient's weights (2) and the offset (2)
+  int hot = 0;        ///< every step reads the planes up to here
+  int ruggedness = off;  ///< how far the bed round a cell is from a plane, m
+  int plain_ruggedness = off;  ///< on a mesh, before it takes in the neighbours'; else the same plane
+  int friction = off, second_friction = off;
+  int coriolis = off;
+  int wind = off;  ///< stress over density, for each component
+  int rain = off, evaporation = off, infiltration = off;
+  int outside = off;  ///< the initial level, depth and mean velocity, for open boundaries
+
+  FaceField discharge;    ///< each layer's outflow in the last step, as a depth a second
+  FaceField links;        ///< a side's length over the area and the centres' distance
+  int wall_link = off;    ///< the same summed over walls, times n n: xx, xy, yy
+  int size = off;         ///< a cell's length scale
+  int smagorinsky = off;  ///< the viscosity of each layer
+  int diffused = off;     ///< the implicit values of the velocity and the tracers
+  FaceField conductance;  ///< of the system that is being solved, as are the next
+  int diagonal = off, wall_drag = off;
+  SolverPlanes solver;
+  int count = 0;
+};
+
+/// The planes of a thread's work space. Values at faces are half a step ahead. They come in groups
+/// of `block` planes a side, so that one offset finds a side's values in any group.
+struct WorkPlanes {
+  static constexpr int block = 2;
+  // Groups, in order.
+  static constexpr int surface = 0;  ///< depth and level
+  static constexpr int thrust = 1;   ///< of the surface's slope up to the face; then the resistance
+  static constexpr int mean = 2;     ///< the depth-mean velocity
+  static constexpr int velocity = 3;  ///< one group a layer, if there are several
+  int tracer_increments = 0;          ///< one group for each layer of each tracer
+
+  // Then planes of values at the centre.
+  int half_velocity = 0, half_tracers = 0;
+  int tracer_room = 0;  ///< how far a tracer may move without leaving its neighbours' range
+  int spare = 0;        ///< the cell's water over the most that can leave it
+  int speed_limit = 0;  ///< the square of the most that a sheet can gain; 0 for no limit
+  int force = 0;        ///< the baroclinic acceleration of each layer
+  int count = 0;
+};
+
+/// The planes of a set of faces.
+struct FluxPlanes {
+  static constexpr int mass(int layer) { return 4 * layer; }
+  /// Three planes, arranged as the sweep sees fit.
+  static constexpr int momentum(int layer) { return 4 * layer + 1; }
+  int tracers = 0;
+  int energy = 0;
+  int count = 0;
+};
+
+}  // namespace kinlay::solver

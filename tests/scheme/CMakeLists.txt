@@ -1,0 +1,1 @@
+kinlay_tests(scheme kinlay_mesh)
