@@ -80,14 +80,18 @@ def measure(name: str, session: Session, docs: Path) -> Record:
 
 
 def draw(records: dict[str, Record], docs: Path) -> None:
-    blocks = [(Path(__file__).parent / "introduction.md").read_text().strip()]
-    blocks += ["## Results", f"Hardware: {hardware()}."]
+    blocks = [
+        "# Benchmark results",
+        "`make bench` writes this page. [Performance](../performance.md) has the method.",
+        f"Hardware: {hardware()}.",
+    ]
     for name, benchmark in BENCHMARKS.items():
         record = records.get(name, Record(skipped="the benchmark has not been run"))
-        blocks += [f"### {name}", inspect.getdoc(benchmark) or "", *record.markdown()]
+        blocks += [f"## {name}", inspect.getdoc(benchmark) or "", *record.markdown()]
         if record.figures and (docs / "performance" / f"{name}.png").exists():
-            blocks.append(f"![{name}](performance/{name}.png)")
-    (docs / "performance.md").write_text("\n\n".join(blocks) + "\n")
+            blocks.append(f"![{name}]({name}.png)")
+    (docs / "performance").mkdir(exist_ok=True)
+    (docs / "performance" / "results.md").write_text("\n\n".join(blocks) + "\n")
 
 
 def main() -> int:

@@ -102,7 +102,7 @@ def on_triangles(session: Session) -> Figures:
 
 
 def malpasset(session: Session) -> Figures:
-    """The start of the [Malpasset flood](validation.md#malpasset) on the large mesh of 104,000
+    """The start of the [Malpasset flood](../validation/results.md#malpasset) on a mesh of 104,000
     triangles, beside ANUGA's DE1 with its skipping of dry cells on. ANUGA needs hours for the whole
     flood; `--malpasset-end 4000` runs that."""
     run = session.results("malpasset", session.standard("malpasset"))
@@ -161,7 +161,7 @@ def anuga_point(session: Session, case: str, n: int) -> tuple[float, float]:
 
 def error_against_time(session: Session) -> Figures:
     """The mean error of depth against the CPU time of the whole process, for
-    [Stoker's](validation.md#stoker) and [Thacker's](validation.md#thacker) flows on a series of
+    [Stoker's](../validation/results.md#stoker) and [Thacker's](../validation/results.md#thacker) flows on a series of
     meshes. ANUGA runs on squares cut in four. The table gives the finest mesh of each series."""
     series = [
         ("stoker", "Kinlay", "", [400, 1600, 6400, 25600]),

@@ -39,7 +39,7 @@ def run_check(name: str, work: Path, docs: Path) -> tuple[Record, float]:
     record = Record.of(lambda: CHECKS[name].measure(study))
     if record.figures:
         study.picture.save(docs / "validation" / f"{name}.png")
-        links = (f"[{case}.toml](../validation/cases/{case}.toml)" for case in study.cases)
+        links = (f"[{case}.toml](../../validation/cases/{case}.toml)" for case in study.cases)
         record.notes.append(f"From {', '.join(links)}.")
     return record, time.monotonic() - start
 

@@ -30,7 +30,7 @@ def test_a_miss_is_kept_shown_and_fails(value, tmp_path):
     record = Record([Figure("error", value, at_least=0, at_most=1)])
     figures.save(tmp_path / "figures.json", {"stoker": record})
     page.draw(figures.load(tmp_path / "figures.json"), tmp_path)
-    assert (tmp_path / "validation.md").read_text().count("**missed**") == 2
+    assert (tmp_path / "validation" / "results.md").read_text().count("**missed**") == 2
     assert figures.conclude([record]) == 1
 
 
@@ -46,4 +46,4 @@ def test_a_case_without_its_data_is_skipped_and_keeps_its_figures(program, tmp_p
         check=True,
     )
     assert "set KINLAY_DATA" in done.stdout
-    assert "| earlier | 0.5 |" in (tmp_path / "validation.md").read_text()
+    assert "| earlier | 0.5 |" in (tmp_path / "validation" / "results.md").read_text()

@@ -51,7 +51,7 @@ def slanted_river(study: Study) -> Figures:
     the cells of 5 m turn into stairs. The error is that of the mean depth in its upper half. Part
     of it is the terrain's: at 45° the wet cells of the narrow river are only 17.7 m across. At
     other angles each stair stands across the flow, and the error is a known
-    [limit](limits.md#where-the-method-is-weak) that has no bound."""
+    [limit](../limits.md#where-the-method-is-weak) that has no bound."""
     axes = study.picture.panel("x (m)", "depth (m)")
     for degrees, width in ((0, 20), (20, 20), (45, 20), (20, 60), (45, 60)):
         cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
@@ -136,7 +136,7 @@ def muncie_rain(study: Study) -> Figures:
 
 @check("Environment Agency test 2: filling of depressions", "long")
 def ea_depressions(study: Study) -> Figures:
-    """The tests of Néelz and Pender (2013), in `ea_benchmarks`, compare codes; nothing was measured.
+    """The tests of Néelz and Pender (2013), in `ea_benchmarks`, only compare codes.
     Here 97,200 m³ spills through a lattice of 16 hollows for 48 h, on a formula fitted to the
     Agency's terrain. The seven ponds that spill must settle at their sills, though friction holds
     about a centimetre over each even then. The four eastern hollows stay dry."""

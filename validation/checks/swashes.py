@@ -79,9 +79,9 @@ def converge(
 @check("Steady flow over a bump", "medium")
 def swashes_bumps(study: Study) -> Figures:
     """SWASHES is a library of exact solutions (Delestre and others, Int. J. Numer. Meth. Fluids 72,
-    2013); its Python package prints them. Each runs on 100, 200 and 400 cells. A smooth flow is held
-    to order 2 and to an error bound; one with a jump or a shore, to order 1. The bumps start from
-    rest and run for 1000 s."""
+    2013); its Python package prints them. Each runs on 100, 200 and 400 cells. A smooth flow is
+    held to order 2 and to an error bound; one with a jump or a shore, to order 1. The bumps start
+    from rest and run for 1000 s."""
     regimes = [("Subcritical", 4.42, 2), ("Transcritical", 1.53, 0.66), ("With a jump", 0.18, 0.33)]
     for choice, (label, discharge, level) in enumerate(regimes, 1):
         solution = Solution.printed(f"1 1 {choice}")
@@ -129,13 +129,15 @@ def macdonald(study: Study, channels: dict[str, str], end: float, rain: float = 
         profile = np.column_stack([coarse.x, bed])
         np.savetxt(study.folder / "bed.csv", profile, "%.12g", ",", header="x,bed", comments="")
         settings = {**macdonald_settings(solution, rain), "time.end": end}
-        runs = refine(study, "macdonald", settings, SIZES)
+        # The error at a jump scatters with its place in a cell, so its order takes a fourth mesh.
+        runs = refine(study, "macdonald", settings, SIZES if smooth else [*SIZES, 800])
         yield from converge(study, label, solution, runs, smooth=smooth)
 
 
 @check("MacDonald's long channels", "medium")
 def swashes_long(study: Study) -> Figures:
-    """Steady flow with friction in channels of 1000 m that start dry, after 3000 s."""
+    """Steady flow with friction in channels of 1000 m that start dry, after 3000 s. Those with a
+    jump, here and below, also run on 800 cells."""
     regimes = ["Subcritical", "Supercritical", "Sub- to supercritical", "With a jump"]
     channels = {
         f"{regime}, {law}": f"1 {2 * index + choice}"
