@@ -5,10 +5,12 @@ include(CMakePackageConfigHelpers)
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/library.cpp CONTENT "// libkinlay is linked from its layers.\n")
 add_library(kinlay SHARED ${PROJECT_BINARY_DIR}/library.cpp)
 add_library(kinlay::kinlay ALIAS kinlay)
-target_link_libraries(kinlay PRIVATE -Wl,--whole-archive kinlay_cli kinlay_case -Wl,--no-whole-archive)
+target_link_libraries(kinlay PRIVATE -Wl,--whole-archive kinlay_cli kinlay_run kinlay_case
+                      -Wl,--no-whole-archive)
 target_link_options(kinlay PRIVATE LINKER:-Bsymbolic-functions)
 target_compile_features(kinlay PUBLIC cxx_std_20)
 target_include_directories(kinlay INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>
+                           $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/forwarding>
                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(kinlay PROPERTIES VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
@@ -17,8 +19,22 @@ install(TARGETS kinlay_app)
 install(TARGETS kinlay EXPORT kinlay)
 set_target_properties(kinlay kinlay_app PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 
-# The public headers are those that kinlay.hpp reaches.
-set(pending kinlay/kinlay.hpp)
+# A header that was ever installed keeps its path. One that has moved is forwarded to.
+function(kinlay_forward old new)
+  set(file ${PROJECT_BINARY_DIR}/forwarding/kinlay/${old})
+  file(CONFIGURE OUTPUT ${file} CONTENT "#pragma once\n#include \"kinlay/${new}\"\n")
+  cmake_path(GET old PARENT_PATH folder)
+  install(FILES ${file} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/kinlay/${folder})
+endfunction()
+
+kinlay_forward(case/cli/command_line.hpp cli/command_line.hpp)
+kinlay_forward(case/report/report.hpp report/report.hpp)
+kinlay_forward(case/simulation.hpp run/simulation.hpp)
+kinlay_forward(case/summary.hpp run/output/summary.hpp)
+kinlay_forward(case/variables.hpp run/output/variables.hpp)
+
+# The public headers are these, and those that they reach.
+set(pending kinlay/kinlay.hpp kinlay/scheme/number.hpp kinlay/scheme/vec.hpp)
 set(public_headers "")
 while(pending)
   list(POP_FRONT pending header)

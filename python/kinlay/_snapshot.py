@@ -1,21 +1,36 @@
 """A simulation's state as an xarray dataset."""
 
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import xarray as xr
 
-from kinlay.simulation import Simulation
-
 PLANS = {"channel": ("x",), "grid": ("y", "x"), "mesh": ("face",)}
+
+
+class State(Protocol):
+    """What a snapshot reads of a simulation."""
+
+    title: str
+    mesh_type: str
+    fractions: tuple[float, ...]
+    variables: dict[str, Any]
+
+    @property
+    def time(self) -> float: ...
+    @property
+    def x(self) -> Any: ...
+    @property
+    def y(self) -> Any: ...
+    def get(self, name: str) -> Any: ...
 
 
 def _bounds(edges: Any) -> Any:
     return np.column_stack([edges[:-1], edges[1:]])
 
 
-def _geometry(simulation: Simulation) -> dict[str, Any]:
-    known, metres = simulation._geometry, {"units": "m"}
+def _geometry(simulation: State, known: dict[str, Any]) -> dict[str, Any]:
+    metres = {"units": "m"}
     if simulation.mesh_type == "channel":
         bounds = _bounds(known["edges"])
         return {"x": ("x", simulation.x, metres), "x_bounds": (("x", "bounds"), bounds)}
@@ -36,7 +51,7 @@ def _geometry(simulation: Simulation) -> dict[str, Any]:
     }
 
 
-def snapshot(simulation: Simulation) -> xr.Dataset:
+def snapshot(simulation: State, geometry: dict[str, Any]) -> xr.Dataset:
     plan = PLANS[simulation.mesh_type]
     fields = {
         name: (
@@ -52,7 +67,7 @@ def snapshot(simulation: Simulation) -> xr.Dataset:
         "layer": layers.mean(axis=1),
         "layer_bounds": (("layer", "bounds"), layers),
         "layer_fraction": ("layer", list(simulation.fractions)),
-        **_geometry(simulation),
+        **_geometry(simulation, geometry),
     }
     attributes = {"title": simulation.title, "mesh_type": simulation.mesh_type}
     return xr.Dataset(fields, coordinates, attributes)

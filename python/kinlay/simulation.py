@@ -286,4 +286,4 @@ class Simulation:
         """The present state, laid out as one frame of results.nc."""
         from kinlay._snapshot import snapshot
 
-        return snapshot(self)
+        return snapshot(self, self._geometry)

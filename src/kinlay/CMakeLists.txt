@@ -1,12 +1,15 @@
-# Each folder is one layer, built from the sources in it; all of them make libkinlay.
+# Each folder is one layer; all of them make libkinlay. A layer is built from the sources in its
+# folder, and in the subfolders that FOLDERS names.
 function(kinlay_layer name)
-  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  cmake_parse_arguments(PARSE_ARGV 1 layer "" "" FOLDERS)
+  list(TRANSFORM layer_FOLDERS APPEND /*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp ${layer_FOLDERS})
   add_library(kinlay_${name} STATIC ${sources})
   target_include_directories(kinlay_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src)
   target_compile_definitions(kinlay_${name} PRIVATE KINLAY_VERSION="${PROJECT_VERSION}")
-  target_link_libraries(kinlay_${name} PUBLIC fmt::fmt ${ARGN})
+  target_link_libraries(kinlay_${name} PUBLIC fmt::fmt ${layer_UNPARSED_ARGUMENTS})
 endfunction()
 
-foreach(layer mesh io solver case)
+foreach(layer mesh io solver case run report cli)
   add_subdirectory(${layer})
 endforeach()

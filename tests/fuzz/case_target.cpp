@@ -1,8 +1,8 @@
 // The text of a case, short of the files that it names and the mesh that it asks for.
-#include "kinlay/case/input/document.hpp"
-#include "kinlay/case/input/fields.hpp"
-#include "kinlay/case/input/keys.hpp"
-#include "kinlay/io/text.hpp"
+#include "kinlay/case/document/document.hpp"
+#include "kinlay/case/document/keys.hpp"
+#include "kinlay/case/fields/fields.hpp"
+#include "kinlay/io/file/text.hpp"
 #include "targets.hpp"
 
 namespace kinlay::fuzz {

@@ -2,7 +2,7 @@
 #include <fstream>
 
 #include "../io/binary_samples.hpp"
-#include "kinlay/io/checkpoint_file.hpp"
+#include "kinlay/io/file/checkpoint_file.hpp"
 
 int main(int, char** arguments) {
   using namespace kinlay::io;

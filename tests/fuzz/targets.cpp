@@ -5,15 +5,15 @@
 
 #include "../io/binary_samples.hpp"
 #include "kinlay/error.hpp"
-#include "kinlay/io/checkpoint_file.hpp"
-#include "kinlay/io/date.hpp"
-#include "kinlay/io/gridded.hpp"
-#include "kinlay/io/mesh_formats.hpp"
-#include "kinlay/io/points.hpp"
-#include "kinlay/io/raster.hpp"
-#include "kinlay/io/series.hpp"
-#include "kinlay/io/shapes.hpp"
-#include "kinlay/io/units.hpp"
+#include "kinlay/io/file/checkpoint_file.hpp"
+#include "kinlay/io/mesh/mesh_formats.hpp"
+#include "kinlay/io/netcdf/gridded.hpp"
+#include "kinlay/io/raster/raster.hpp"
+#include "kinlay/io/table/points.hpp"
+#include "kinlay/io/table/series.hpp"
+#include "kinlay/io/units/date.hpp"
+#include "kinlay/io/units/units.hpp"
+#include "kinlay/io/vector/shapes.hpp"
 
 namespace kinlay::fuzz {
 namespace {

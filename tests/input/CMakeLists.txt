@@ -1,2 +1,2 @@
-kinlay_tests(input kinlay_input PkgConfig::netcdf)
+kinlay_tests(input kinlay_case PkgConfig::netcdf)
 target_compile_definitions(test_input PRIVATE KINLAY_SOURCE="${PROJECT_SOURCE_DIR}")

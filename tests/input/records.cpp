@@ -1,8 +1,8 @@
 // The case as run, its identity, the examples and the reference.
 #include "cases.hpp"
+#include "kinlay/case/document/keys.hpp"
 #include "kinlay/case/examples.hpp"
-#include "kinlay/case/input/keys.hpp"
-#include "kinlay/io/text.hpp"
+#include "kinlay/io/file/text.hpp"
 
 namespace kinlay {
 

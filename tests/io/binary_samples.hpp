@@ -8,7 +8,7 @@
 #include <cstring>
 #include <map>
 
-#include "kinlay/io/text.hpp"
+#include "kinlay/io/file/text.hpp"
 
 namespace kinlay::io {
 

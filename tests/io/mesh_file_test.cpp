@@ -1,6 +1,6 @@
 #include "binary_samples.hpp"
 #include "kinlay/io/file_kind.hpp"
-#include "kinlay/io/mesh_formats.hpp"
+#include "kinlay/io/mesh/mesh_formats.hpp"
 #include "support.hpp"
 
 namespace kinlay::io {

@@ -1,6 +1,6 @@
 #include "binary_samples.hpp"
-#include "kinlay/io/gridded.hpp"
-#include "kinlay/io/mesh_file.hpp"
+#include "kinlay/io/mesh/mesh_file.hpp"
+#include "kinlay/io/netcdf/gridded.hpp"
 #include "support.hpp"
 
 namespace kinlay::io {

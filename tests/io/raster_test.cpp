@@ -1,8 +1,8 @@
-#include "kinlay/io/raster.hpp"
+#include "kinlay/io/raster/raster.hpp"
 
 #include <numbers>
 
-#include "kinlay/io/shapes.hpp"
+#include "kinlay/io/vector/shapes.hpp"
 #include "support.hpp"
 
 namespace kinlay::io {

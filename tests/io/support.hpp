@@ -9,7 +9,7 @@
 #include <fstream>
 
 #include "../mesh/refusal.hpp"
-#include "kinlay/io/text.hpp"
+#include "kinlay/io/file/text.hpp"
 
 namespace kinlay::io {
 

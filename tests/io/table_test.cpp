@@ -1,7 +1,8 @@
-#include "kinlay/io/date.hpp"
-#include "kinlay/io/points.hpp"
-#include "kinlay/io/series.hpp"
-#include "kinlay/io/shapes.hpp"
+#include "kinlay/io/geo/scatter.hpp"
+#include "kinlay/io/table/points.hpp"
+#include "kinlay/io/table/series.hpp"
+#include "kinlay/io/units/date.hpp"
+#include "kinlay/io/vector/shapes.hpp"
 #include "support.hpp"
 
 namespace kinlay::io {

@@ -1,6 +1,6 @@
-#include "kinlay/io/date.hpp"
-#include "kinlay/io/memory.hpp"
-#include "kinlay/io/units.hpp"
+#include "kinlay/io/file/memory.hpp"
+#include "kinlay/io/units/date.hpp"
+#include "kinlay/io/units/units.hpp"
 #include "support.hpp"
 
 namespace kinlay::io {

@@ -1,1 +1,1 @@
-kinlay_tests(run kinlay_case)
+kinlay_tests(run kinlay_run)

@@ -4,12 +4,12 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "kinlay/case/output/schedule.hpp"
-#include "kinlay/io/checkpoint_file.hpp"
-#include "kinlay/io/csv_writer.hpp"
-#include "kinlay/io/netcdf_writer.hpp"
-#include "kinlay/io/text.hpp"
+#include "kinlay/io/file/checkpoint_file.hpp"
+#include "kinlay/io/file/text.hpp"
+#include "kinlay/io/netcdf/netcdf_writer.hpp"
+#include "kinlay/io/table/csv_writer.hpp"
 #include "kinlay/kinlay.hpp"
+#include "kinlay/run/output/schedule.hpp"
 
 namespace kinlay {
 namespace {

@@ -1,5 +1,5 @@
 kinlay_require(ZLIB zlib1g-dev)
-kinlay_layer(io kinlay_mesh)
+kinlay_layer(io kinlay_mesh FOLDERS file units geo netcdf table raster vector mesh)
 target_link_libraries(kinlay_io PRIVATE PkgConfig::netcdf PkgConfig::udunits ZLIB::ZLIB
                       nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 

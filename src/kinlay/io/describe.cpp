@@ -4,15 +4,15 @@
 
 #include <nlohmann/json.hpp>
 
-#include "kinlay/io/date.hpp"
+#include "kinlay/io/file/text.hpp"
 #include "kinlay/io/file_kind.hpp"
-#include "kinlay/io/gridded.hpp"
-#include "kinlay/io/mesh_file.hpp"
-#include "kinlay/io/points.hpp"
-#include "kinlay/io/raster.hpp"
-#include "kinlay/io/series.hpp"
-#include "kinlay/io/shapes.hpp"
-#include "kinlay/io/text.hpp"
+#include "kinlay/io/mesh/mesh_file.hpp"
+#include "kinlay/io/netcdf/gridded.hpp"
+#include "kinlay/io/raster/raster.hpp"
+#include "kinlay/io/table/points.hpp"
+#include "kinlay/io/table/series.hpp"
+#include "kinlay/io/units/date.hpp"
+#include "kinlay/io/vector/shapes.hpp"
 #include "kinlay/mesh/plane.hpp"
 #include "kinlay/mesh/polygons.hpp"
 

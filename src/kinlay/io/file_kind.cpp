@@ -1,14 +1,13 @@
 #include "kinlay/io/file_kind.hpp"
 
 #include "kinlay/error.hpp"
-#include "kinlay/io/mesh_formats.hpp"
-#include "kinlay/io/netcdf_reader.hpp"
-#include "kinlay/io/raster.hpp"
-#include "kinlay/io/text.hpp"
+#include "kinlay/io/file/text.hpp"
+#include "kinlay/io/mesh/mesh_formats.hpp"
+#include "kinlay/io/netcdf/netcdf_reader.hpp"
+#include "kinlay/io/raster/raster.hpp"
+#include "kinlay/io/vector/shapes.hpp"
 
 namespace kinlay::io {
-
-std::string read_signature(const std::filesystem::path& file) { return read_head(file, 1 << 14); }
 
 FileKind file_kind(const std::filesystem::path& file) {
   const std::string extension = lower(file.extension().string());
@@ -24,10 +23,7 @@ FileKind file_kind(const std::filesystem::path& file) {
   if (is_one_of(extension, {".xls", ".xlsx", ".ods"})) {
     throw InputError(file.string() + " is a workbook. Save the sheet as CSV");
   }
-  if (is_one_of(extension, {".shp", ".gpkg", ".geojson", ".json", ".kml", ".kmz", ".gml", ".dxf",
-                            ".fgb", ".mif"})) {
-    return FileKind::shapes;
-  }
+  if (is_vector_file(file)) return FileKind::shapes;
   // Virtual rasters, and the text grids of Surfer and GRASS.
   const bool text_raster = text.starts_with("<VRTDataset") || text.starts_with("DSAA") ||
                            text.starts_with("north:") || extension == ".dem";

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <filesystem>
-#include <string>
 
 namespace kinlay::io {
 
@@ -15,8 +14,5 @@ enum class FileKind {
 };
 
 FileKind file_kind(const std::filesystem::path& file);
-
-/// Enough of the start of a file to tell its format.
-std::string read_signature(const std::filesystem::path& file);
 
 }  // namespace kinlay::io

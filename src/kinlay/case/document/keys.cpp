@@ -1,0 +1,128 @@
+#include "kinlay/case/document/keys.hpp"
+
+#include <algorithm>
+
+#include "kinlay/case/document/node.hpp"
+#include "kinlay/case/document/wording.hpp"
+#include "kinlay/scheme/friction.hpp"
+
+namespace kinlay::input {
+namespace {
+
+constexpr Scope known_scopes[] = {
+    {"case",
+     "title mesh:mesh bed:bed initial:initial physics:physics forcing:forcing boundary:boundaries "
+     "source:sources tracer:tracers particles:particles scheme:scheme time:time output:output "
+     "gauges sections"},
+    {"mesh", "x y cells cell_size edges file variable clip layers periodic crs source_crs"},
+    {"bed", "elevation:field friction:friction"},
+    {"friction", "law"},
+    {"initial", "level:field depth:field u:field v:field from:from"},
+    {"from", "results time"},
+    {"physics",
+     "gravity density viscosity:directions turbulence smagorinsky coriolis:field latitude "
+     "seawater:seawater"},
+    {"directions", "vertical horizontal"},
+    {"seawater", "temperature salinity"},
+    {"forcing",
+     "wind:wind wind_stress:vector pressure:field rain:field evaporation:field infiltration:field"},
+    {"wind", "x:field y:field drag air_density"},
+    {"vector", "x:field y:field"},
+    {"boundaries", "*:boundary"},
+    {"boundary",
+     "type value:field profile:field depth:field u:field v:field slope until tracers:values line "
+     "where inverse_barometer reference_pressure"},
+    {"sources", "*:source"},
+    {"source", "at radius polygon discharge:field tracers:values"},
+    {"values", "*:field"},
+    {"tracers", "*:tracer"},
+    {"tracer",
+     "initial:field units density_coefficient diffusivity:directions schmidt decay settling "
+     "deposits rain evaporates"},
+    {"particles", "at:points s release"},
+    {"points", "file crs"},
+    {"scheme", "order cfl theta audit skip_still_water"},
+    {"time", "end step start"},
+    {"output",
+     "interval gauge_interval checkpoint_interval checkpoint variables precision geotiff vtk "
+     "arrival_depth"},
+    {"field",
+     "file column along time_column x_column y_column time_zone date_format max_gap interpolation "
+     "variable time crs fill series points base:field zones:zone tide:constituent mean:field "
+     "supplied "
+     "units scale offset"},
+    {"zone", "polygon value:field add:field"},
+    {"constituent", "name period amplitude:field phase:field"},
+};
+
+/// The tables, as a user would head them, that have a key of this name.
+std::vector<std::string> homes_of(std::string_view name) {
+  std::vector<std::string> homes;
+  const auto has_name = [name](std::string_view scope) {
+    const auto keys = keys_of(scope);
+    return std::ranges::find(keys, name, &Key::name) != keys.end();
+  };
+  if (has_name("case")) homes.emplace_back("the top of the file, above every [table]");
+  for (const Key& top : keys_of("case")) {
+    if (top.holds.empty()) continue;
+    const Key first = keys_of(top.holds).front();
+    const bool named = first.name == "*";
+    if (has_name(named ? first.holds : top.holds)) {
+      homes.push_back(fmt::format("[{}{}]", top.name, named ? ".NAME" : ""));
+    }
+  }
+  return homes;
+}
+
+[[noreturn]] void refuse_key(const Node& item, const std::vector<Key>& keys) {
+  std::vector<std::string> names;
+  for (const Key& key : keys) names.emplace_back(key.name);
+  const auto near = nearest(item.name, names);
+  const auto homes = homes_of(item.name);
+  const bool under_heading = !item.parent->parent || !item.parent->parent->parent;
+  if (!homes.empty() && under_heading && !near) {
+    item.fail("unknown key here; it belongs in {}", listed(homes));
+  }
+  if (near) item.fail("unknown key; did you mean {}?", *near);
+  item.fail("unknown key; use {}", listed(names));
+}
+
+void check_scope(const Node& node, std::string_view scope) {
+  if (scope.empty()) return;
+  if (node.is_array()) {
+    for (std::size_t i = 0; i < node.size(); ++i) check_scope(node[i], scope);
+  }
+  if (!node.is_table()) return;
+  const std::vector<Key> keys = keys_of(scope);
+  for (const Node* item : node.items()) {
+    const auto key = std::ranges::find_if(
+        keys, [item](const Key& known) { return known.name == item->name || known.name == "*"; });
+    if (key == keys.end()) refuse_key(*item, keys);
+    check_scope(*item, key->holds);
+  }
+}
+
+}  // namespace
+
+std::span<const Scope> scopes() { return known_scopes; }
+
+std::vector<Key> keys_of(std::string_view scope) {
+  std::vector<Key> keys;
+  for (auto rest = std::ranges::find(known_scopes, scope, &Scope::name)->keys; !rest.empty();) {
+    const std::string_view word = rest.substr(0, rest.find(' '));
+    const std::size_t colon = word.find(':');
+    keys.push_back({word.substr(0, colon), colon == word.npos ? "" : word.substr(colon + 1)});
+    rest.remove_prefix(std::min(word.size() + 1, rest.size()));
+  }
+  if (scope != "friction") return keys;
+  for (const scheme::FrictionEntry& law : scheme::friction_laws) {
+    for (const std::string_view coefficient : law.keys) {
+      if (!coefficient.empty()) keys.push_back({coefficient, "field"});
+    }
+  }
+  return keys;
+}
+
+void refuse_unknown_keys(const Node& root) { check_scope(root, "case"); }
+
+}  // namespace kinlay::input

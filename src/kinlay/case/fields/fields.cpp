@@ -1,0 +1,268 @@
+// Tells a field's form, and reads the plain ones: numbers, arrays and supplied values.
+#include "kinlay/case/fields/fields.hpp"
+
+#include <cmath>
+
+#include "kinlay/case/document/digest.hpp"
+#include "kinlay/case/document/wording.hpp"
+#include "kinlay/io/file/text.hpp"
+#include "kinlay/io/file_kind.hpp"
+#include "kinlay/io/units/units.hpp"
+
+namespace kinlay::input {
+namespace {
+
+/// Appends the numbers of nested arrays, and gives the length of each level, outermost first.
+std::vector<std::size_t> gather_numbers(const Node& node, std::vector<double>& values) {
+  if (!node.is_array()) {
+    node.expect(Node::Kind::number);
+    values.push_back(node.value);
+    return {};
+  }
+  std::vector<std::size_t> shape;
+  for (std::size_t i = 0; i < node.size(); ++i) {
+    const auto inner = gather_numbers(node[i], values);
+    if (i > 0 && inner != shape) node[i].fail("differs in length from the first; make them alike");
+    shape = inner;
+  }
+  shape.insert(shape.begin(), node.size());
+  return shape;
+}
+
+[[noreturn]] void refuse_array(const Context& context, const Node& node, const Use& use,
+                               const std::string& found) {
+  const mesh::Grid* grid = context.mesh->grid();
+  node.fail("has {} values; give one for each of the {}{}{}", found,
+            counted(context.mesh->cells(), "cell"),
+            grid ? fmt::format(" (or {} rows of {})", grid->ny, grid->nx) : "",
+            use.layered
+                ? ", or such an array for each of the " + counted(context.fractions.size(), "layer")
+                : "");
+}
+
+Field array_field(const Context& context, const Node& node, const Use& use) {
+  if (use.uniform || (!use.faces.empty() && node.size() > 0 && node[0].size() == 2 &&
+                      node.size() * 2 != static_cast<std::size_t>(context.mesh->cells()))) {
+    node.fail(
+        "an array is a value for each cell; for a series write {{ series = [[t, value], ...] }}");
+  }
+  std::vector<double> values;
+  const auto shape = gather_numbers(node, values);
+  std::vector<std::vector<std::size_t>> accepted{{std::size_t(context.mesh->cells())}};
+  if (const mesh::Grid* grid = context.mesh->grid()) {
+    accepted.push_back({std::size_t(grid->ny), std::size_t(grid->nx)});
+  }
+  const bool by_layer = use.layered && shape.front() == context.fractions.size();
+  for (const auto& plan : accepted) {
+    if (shape == plan || (by_layer && std::ranges::equal(std::span(shape).subspan(1), plan))) {
+      return cell_field(std::move(values), context.mesh->cells());
+    }
+  }
+  std::vector<std::string> lengths;
+  for (const std::size_t length : shape) lengths.push_back(std::to_string(length));
+  refuse_array(context, node, use, io::join(lengths, " by "));
+}
+
+Field supplied_field(const Context& context, Node& name, Trial& trial) {
+  const CaseSource& source = context.source;
+  if (const auto found = source.functions.find(name.text()); found != source.functions.end()) {
+    trial.supplied = true;
+    Field field = found->second;
+    field.varies_in_space &= !trial.use.uniform;
+    return field;
+  }
+  const auto found = source.arrays.find(name.text());
+  if (found == source.arrays.end()) {
+    name.fail(
+        "nothing named {} was supplied; run this case from the C++ or Python that supplies it",
+        io::excerpt(name.text()));
+  }
+  const std::vector<double>& values = found->second;
+  const std::size_t cells = context.mesh->cells();
+  const bool by_layer = trial.use.layered && values.size() == cells * context.fractions.size();
+  if (values.size() != cells && !by_layer) {
+    refuse_array(context, *name.parent, trial.use, std::to_string(values.size()));
+  }
+  name.digest = Digest().add(values).text();
+  return cell_field(values, context.mesh->cells());
+}
+
+Field file_field(Context& context, Node& spec, Node& name, Trial& trial) {
+  const auto file = context.file(name);
+  return name.blame([&] {
+    switch (io::file_kind(file)) {
+      case io::FileKind::table:
+        return table_field(context, spec, file, trial);
+      case io::FileKind::raster:
+        return raster_field(context, spec, file, trial);
+      case io::FileKind::mesh:
+        return mesh_field(context, spec, file, trial);
+      case io::FileKind::gridded:
+        return gridded_field(context, spec, file, trial);
+      case io::FileKind::shapes:
+        break;
+    }
+    name.fail("holds shapes, not values; use it as the polygon of a zone");
+  });
+}
+
+/// The forms that state no units of their own.
+Field unitless_form(Context& context, Node& spec, Node* source, Trial& trial) {
+  const std::string_view form = source ? std::string_view(source->name) : "";
+  if (form == "supplied") return supplied_field(context, *source, trial);
+  if (form == "series" || form == "points") {
+    return inline_curve_field(context, spec, *source, trial);
+  }
+  if (form == "tide") return tidal_field(context, spec, trial);
+  return zoned_field(context, spec, trial);
+}
+
+Field described_field(Context& context, Node& spec, Trial& trial) {
+  Node* source = spec.one_of({"file", "supplied", "series", "points", "tide", "base"});
+  if (Node* zones = spec.find("zones"); zones && source && source->name != "base") {
+    zones->fail("needs the field beneath it as base; write base = {{ {} = ... }}", source->name);
+  }
+  Field field;
+  if (source && source->name == "file") {
+    field = file_field(context, spec, *source, trial);
+  } else if (!source && !context.mesh_file.name.empty() && spec.find("variable")) {
+    field = spec.blame([&] { return mesh_field(context, spec, context.mesh_path, trial); });
+  } else {
+    field = in_si_units(unitless_form(context, spec, source, trial), spec, "", trial.use);
+  }
+  const Node *scale = spec.find("scale"), *offset = spec.find("offset");
+  spec.refuse_unused("this kind of field");
+  return rescaled(field, scale ? scale->number() : 1, offset ? offset->number() : 0);
+}
+
+std::string place_of(const solver::Site& site, double time, const Field& field, bool layered) {
+  std::vector<std::string> parts;
+  if (field.varies_in_space) {
+    parts.push_back(fmt::format("x = {:.10g}", site.x));
+    if (site.y != 0) parts.push_back(fmt::format("y = {:.10g}", site.y));
+    if (layered) parts.push_back(fmt::format("s = {:.3g}", site.s));
+  }
+  if (field.varies_in_time) parts.push_back(fmt::format("t = {:.10g} s", time));
+  return parts.empty() ? "" : " at " + io::join(parts);
+}
+
+}  // namespace
+
+Field read_form(Context& context, Node& node, Trial& trial) {
+  if (node.is_number()) return Field::constant(node.number());
+  if (node.is_text()) return formula_field(context, node, trial.use);
+  if (node.is_array()) return array_field(context, node, trial.use);
+  if (node.is_table()) return described_field(context, node, trial);
+  node.fail("expected a number, a formula in quotes, an array or {{ file = ... }}, not {}",
+            node.kind_name());
+}
+
+Field read_field(Context& context, Node& node, const Use& use) {
+  if (node.is_number()) return Field::constant(node.number(use.range));
+  Trial trial{.use = use};
+  Field field = read_form(context, node, trial);
+  if (use.uniform && field.varies_in_space) {
+    node.fail("varies in space, but is a total; give a number, a formula in t or a series");
+  }
+  if (use.time == Use::Time::constant && field.varies_in_time && !trial.supplied) {
+    node.fail("varies in time, which this key cannot; give a field of space alone");
+  }
+  field.varies_in_time &= use.time == Use::Time::varies;
+  if (field.varies_in_time) {  // a step is planned before it is cut to the end of the run
+    field.evaluate = [inner = field.evaluate, last = context.last_time(use)](
+                         Sites sites, double time, auto values) {
+      inner(sites, std::min(time, last), values);
+    };
+  }
+  trial.field = guarded(field, node, use,
+                        node.is_text() ? "look for a division by zero, or a root or logarithm of a "
+                                         "negative number"
+                                       : "give a finite value there");
+  return context.trials.emplace_back(std::move(trial)).field;
+}
+
+Field optional_field(Context& context, Node& table, std::string_view key, const Use& use) {
+  Node* node = table.find(key);
+  return node ? read_field(context, *node, use) : Field{};
+}
+
+Field field_or_zero(Context& context, Node& table, std::string_view key, const Use& use) {
+  if (!table.find(key)) table.number_or(key, 0);
+  Node& node = *table.find(key);
+  const Field field = read_field(context, node, use);
+  return node.is_number() && node.value == 0 ? Field{} : field;
+}
+
+Field cell_field(std::vector<double> values, mesh::Index cells) {
+  const std::size_t stride = std::ssize(values) > cells ? cells : 0;
+  return Field::from(
+      [held = std::make_shared<const std::vector<double>>(std::move(values)), stride](
+          const solver::Site& site, double) { return (*held)[site.layer * stride + site.cell]; });
+}
+
+Field guarded(Field field, const Node& node, const Use& use, std::string if_missing) {
+  field.evaluate = [inner = field, where = node.where(), range = use.range, layered = use.layered,
+                    remedy = std::move(if_missing)](Sites sites, double time, auto values) {
+    inner.evaluate(sites, time, values);
+    for (std::size_t i = 0; i < sites.size(); ++i) {
+      if (range.holds(values[i])) continue;
+      const bool finite = std::isfinite(values[i]);
+      if (!finite && layered && sites[i].depth <= 0) {  // as "2/depth" is, where it cannot matter
+        values[i] = 0;
+        continue;
+      }
+      const std::string value = finite                  ? fmt::format("{:.6g}", values[i])
+                                : std::isnan(values[i]) ? "not a number (NaN)"
+                                                        : "infinite";
+      const std::string message =
+          fmt::format("{}: is {}{}; {}", where, value, place_of(sites[i], time, inner, layered),
+                      finite ? "it must be " + range.wording() : remedy);
+      if (time > 0) throw RunError(message);
+      throw Node::Placed(message);
+    }
+  };
+  return field;
+}
+
+Field filled(Field field, Node& spec, const std::string& name) {
+  const Node* fill = spec.find("fill");
+  if (!fill) {
+    return guarded(field, spec, {},
+                   name +
+                       " does not cover that place. Extend it, or give a value for where it has no "
+                       "data, such as fill = 0");
+  }
+  field.evaluate = [inner = field.evaluate, value = fill->number()](Sites sites, double time,
+                                                                    auto values) {
+    inner(sites, time, values);
+    std::ranges::replace_if(
+        values, [](double v) { return std::isnan(v); }, value);
+  };
+  return field;
+}
+
+Field rescaled(Field field, double scale, double offset) {
+  if (scale == 1 && offset == 0) return field;
+  field.evaluate = [inner = field.evaluate, scale, offset](Sites sites, double time, auto values) {
+    inner(sites, time, values);
+    for (double& value : values) value = scale * value + offset;
+  };
+  return field;
+}
+
+Field in_si_units(Field field, Node& spec, const std::string& stated, const Use& use) {
+  const Node* given = spec.find("units");
+  const std::string from = given ? given->text() : stated;
+  if (given && use.units.empty()) given->fail("this field has no units to convert to; use scale");
+  if (from.empty() || use.units.empty() || from == use.units) return field;
+  const bool aliased =
+      use.alias && !io::convertible(from, use.units) &&
+      (use.alias->units.empty() ? !given : io::convertible(from, use.alias->units));
+  const auto convert = (given ? *given : spec).blame([&] {
+    return io::conversion(from, aliased ? use.alias->units : use.units);
+  });
+  const double factor = aliased ? use.alias->scale : 1;
+  return rescaled(field, factor * convert.scale, factor * convert.offset);
+}
+
+}  // namespace kinlay::input

@@ -1,0 +1,117 @@
+// [source.NAME], [gauges], [sections] and [particles]
+#include "kinlay/case/document/digest.hpp"
+#include "kinlay/case/document/wording.hpp"
+#include "kinlay/case/fields/fields.hpp"
+#include "kinlay/case/fields/geometry.hpp"
+#include "kinlay/case/parts/parts.hpp"
+#include "kinlay/io/table/points.hpp"
+
+namespace kinlay::input {
+namespace {
+
+std::vector<mesh::Index> read_source_cells(Context& context, Node& spec) {
+  Node* place = spec.one_of({"at", "polygon"});
+  if (!place) spec.fail("has no place; give at or polygon");
+  if (place->name == "polygon") {
+    auto cells = read_polygon_cells(context, *place);
+    if (!cells.empty()) return cells;
+    place->fail("holds the centre of no cell; enlarge it, or move it within {}",
+                extent_text(mesh::bounds(*context.mesh)));
+  }
+  const mesh::Point centre = read_point(context, *place);
+  const double radius = spec.number_or("radius", 0, not_negative);
+  auto cells = mesh::cells_in_disc(*context.mesh, centre, radius);
+  if (cells.empty()) cells.push_back(locate(context, *place, centre));
+  return cells;
+}
+
+std::vector<mesh::Point> read_point_file(Context& context, Node& spec) {
+  Node& name = spec.require("file", "\"particles.csv\"");
+  const auto file = context.file(name);
+  auto points = name.blame([&] {
+    const io::Table table = io::read_table(file);
+    if (context.channel()) {
+      std::vector<mesh::Point> along;
+      for (const double x : table.numbers(table.find({"x"}).value_or(0))) along.push_back({x, 0});
+      return along;
+    }
+    auto read = io::read_points(table);
+    const mesh::Box box = mesh::bounds(read);
+    const io::Crs from =
+        foreign_crs(context, name, {io::crs_beside(file), io::looks_like_degrees(box), box});
+    if (from) io::project(read, from, context.crs);
+    return read;
+  });
+  name.digest = Digest().add(points).text();
+  return points;
+}
+
+/// One number for all particles, or one for each.
+std::vector<double> read_per_particle(Node& spec, std::string_view key, double fallback,
+                                      Range range, std::size_t count) {
+  Node* given = spec.find(key);
+  if (given && given->is_text() && key == "release") read_duration(*given, range);
+  if (!given || !given->is_array()) return std::vector(count, spec.number_or(key, fallback, range));
+  if (given->size() != count) {
+    given->fail("has {} for {}; give one for each, or one number for all",
+                counted(given->size(), "value"), counted(count, "particle"));
+  }
+  return given->numbers(range);
+}
+
+}  // namespace
+
+void read_sources(Context& context, Node& root, Case& result) {
+  for (Node* spec : named_tables(root, "source")) {
+    if (!spec->is_table()) {
+      spec->fail(
+          "is not a source; write its keys under a heading with a name, such as [source.pipe]");
+    }
+    result.problem.sources.push_back(
+        {read_share_name(*spec, result.problem), read_source_cells(context, *spec),
+         read_field(context, spec->require("discharge", "2.5"), discharge_use(context)),
+         read_inflow_tracers(context, *spec, result, {.uniform = true})});
+    spec->refuse_unused("a source over a polygon");
+  }
+}
+
+void read_gauges(Context& context, Node& root, Case& result) {
+  for (const Node* spec : root.table("gauges").items()) {
+    const mesh::Point at = read_point(context, *spec);
+    result.gauges.push_back({read_name(*spec), at, locate(context, *spec, at)});
+  }
+}
+
+void read_sections(Context& context, Node& root, solver::Problem& problem) {
+  for (const Node* spec : root.table("sections").items()) {
+    const auto line =
+        context.channel() ? std::vector{read_point(context, *spec)} : read_line(*spec, 2);
+    if (context.channel()) locate(context, *spec, line.front());
+    auto faces = mesh::faces_across(*context.mesh, line);
+    if (faces.empty()) {
+      spec->fail("passes between no cells; draw it across the domain, which spans {}",
+                 extent_text(mesh::bounds(*context.mesh)));
+    }
+    problem.sections.push_back({read_name(*spec), std::move(faces)});
+  }
+}
+
+void read_particles(Context& context, Node& root, solver::Problem& problem) {
+  Node* spec = root.find("particles");
+  if (!spec) return;
+  Node& at = spec->require("at", context.channel() ? "[10, 20]" : "[[10, 5], [20, 5]]");
+  if (!at.is_table()) at.expect(Node::Kind::array, "[[10, 5], [20, 5]]");
+  std::vector<mesh::Point> points;
+  if (at.is_table()) points = read_point_file(context, at);
+  for (std::size_t i = 0; at.is_array() && i < at.size(); ++i)
+    points.push_back(read_point(context, at[i]));
+
+  const auto heights = read_per_particle(*spec, "s", solver::Particle{}.s, {0, 1}, points.size());
+  const auto releases = read_per_particle(*spec, "release", 0, not_negative, points.size());
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    locate(context, at.is_array() ? at[i] : at, points[i]);
+    problem.particles.push_back({points[i], heights[i], releases[i]});
+  }
+}
+
+}  // namespace kinlay::input

@@ -1,0 +1,89 @@
+#include "kinlay/case/case.hpp"
+#include "kinlay/case/document/document.hpp"
+#include "kinlay/case/document/keys.hpp"
+#include "kinlay/case/fields/fields.hpp"
+#include "kinlay/case/parts/parts.hpp"
+#include "kinlay/io/file/text.hpp"
+
+namespace kinlay {
+namespace input {
+namespace {
+
+std::unique_ptr<Node> load_document(const CaseSource& source) {
+  auto root = source.file.empty()
+                  ? parse_document(io::decode(source.text), "case")
+                  : parse_document(io::read_text(source.file, io::limits::case_file_bytes),
+                                   source.file.string());
+  for (const std::string& assignment : source.overrides) apply_override(*root, assignment);
+  refuse_unknown_keys(*root);
+  return root;
+}
+
+std::filesystem::path folder_of(const CaseSource& source) {
+  const auto folder = source.file.empty() ? source.folder : source.file.parent_path();
+  return folder.empty() ? std::filesystem::current_path() : std::filesystem::absolute(folder);
+}
+
+void read_problem(Context& context, Node& root, Case& result) {
+  solver::Problem& problem = result.problem;
+  read_bed(context, root, problem);
+  read_initial(context, root, problem);
+  read_tracers(context, root, result);
+  if (Node* from = root.table("initial").find("from")) read_earlier_frame(context, *from, problem);
+  read_physics(context, root, problem);
+  read_forcing(context, root, problem);
+  read_boundaries(context, root, result);
+  read_sources(context, root, result);
+  read_sections(context, root, problem);
+  read_particles(context, root, problem);
+  read_scheme(root, problem.numerics);
+}
+
+std::map<std::string, std::string> identity_of(const Node& root) {
+  auto identity = flatten(root);
+  for (const char* free_to_change :
+       {"title", "time.end", "output.interval", "output.gauge_interval", "output.checkpoint",
+        "output.checkpoint_interval", "output.geotiff", "output.vtk"}) {
+    identity.erase(free_to_change);
+  }
+  return identity;
+}
+
+Case read(const CaseSource& source) {
+  const std::unique_ptr<Node> document = load_document(source);
+  Node& root = *document;
+  Context context{source, folder_of(source)};
+  if (!source.file.empty() && !io::is_unicode(io::read_bytes(source.file))) {
+    context.notes.push_back(source.file.string() +
+                            " is not UTF-8, and is read as Windows-1252; save it as UTF-8 if its "
+                            "title or names come out wrong");
+  }
+  read_domain(context, root);
+  const auto step = read_time(context, root);
+  context.gravity = root.table("physics").number_or("gravity", solver::Physics{}.gravity, positive);
+
+  Case result{.problem = {*context.mesh, context.fractions},
+              .name = source.file.empty() ? "case" : source.file.stem().string(),
+              .end = context.end,
+              .start = context.start,
+              .crs_wkt = context.crs.wkt,
+              .epsg = context.crs.epsg};
+  result.title = root.text_or("title", io::decode(result.name)).text();
+  result.problem.numerics.step = step;
+  read_problem(context, root, result);
+  read_gauges(context, root, result);
+  read_output(context, root, result);
+  try_fields(context, result.problem);
+
+  result.as_run = write_document(root);
+  result.identity = identity_of(root);
+  result.notes = std::move(context.notes);
+  return result;
+}
+
+}  // namespace
+}  // namespace input
+
+Case read_case(const CaseSource& source) { return input::read(source); }
+
+}  // namespace kinlay

@@ -1,0 +1,83 @@
+#include "kinlay/cli/arguments.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <algorithm>
+
+#include "kinlay/error.hpp"
+#include "kinlay/run/output/summary.hpp"
+
+namespace kinlay::cli {
+namespace {
+
+using Command = Arguments::Command;
+
+constexpr int most_threads = 4096;
+
+void define_commands(CLI::App& app, Arguments& into) {
+  const auto add = [&](Command command, const char* name, const char* purpose) {
+    return app.add_subcommand(name, purpose)->callback([&into, command] {
+      into.command = command;
+    });
+  };
+  const auto take_case = [&](CLI::App* command) {
+    command->add_option("case", into.subject, "The case file")->required()->type_name("FILE");
+    command->add_option("--set", into.overrides, "Replace one key, as in --set time.end=60")
+        ->type_name("KEY=VALUE")
+        ->allow_extra_args(false);
+    return command;
+  };
+
+  CLI::App* run = take_case(add(Command::run, "run", "Run a case"));
+  run->add_option("-o,--output", into.output, "The folder of results; default: the case's name")
+      ->type_name("DIR");
+  run->add_option("--threads", into.threads, "Threads; default: all cores, or 1 a rank under MPI")
+      ->check(CLI::Range(1, most_threads).description(""))
+      ->type_name("N");
+  CLI::Option* resume =
+      run->add_flag("--resume", into.resume, "Continue or extend the run in the folder");
+  run->add_flag("--overwrite", into.overwrite, "Replace the run in the folder")->excludes(resume);
+  run->add_flag("-q,--quiet", into.quiet, "Print only warnings and errors");
+
+  take_case(add(Command::check, "check", "Read a case and say what would run; run nothing"));
+
+  CLI::App* info = add(Command::info, "info", "Describe a mesh, raster or series");
+  info->add_option("file", into.subject, "The file")->required()->type_name("FILE");
+  info->add_flag("--json", into.json, "Print JSON");
+
+  add(Command::example, "example", "List the bundled cases, or copy one here")
+      ->add_option("name", into.subject, "The case to copy")
+      ->type_name("NAME");
+
+  add(Command::report, "report", "Draw a run as one HTML file")
+      ->add_option("folder", into.subject, "The folder of results")
+      ->required()
+      ->type_name("DIR");
+}
+
+}  // namespace
+
+Arguments parse(std::vector<std::string> words) {
+  Arguments arguments;
+  CLI::App app("Kinlay simulates free-surface flow with vertical structure.", "kinlay");
+  app.set_version_flag("--version", "kinlay " + std::string(version()));
+  app.require_subcommand(0, 1);
+  define_commands(app, arguments);
+  std::ranges::reverse(words);  // as CLI11 takes them
+  try {
+    app.parse(words);
+  } catch (const CLI::CallForHelp&) {
+    return {Command::print, app.help()};
+  } catch (const CLI::CallForVersion& call) {
+    return {Command::print, call.what() + std::string("\n")};
+  } catch (const CLI::ParseError& error) {
+    const auto chosen = app.get_subcommands();
+    const std::string command = chosen.empty() ? "" : chosen.front()->get_name() + " ";
+    throw InputError(error.what() + (". See kinlay " + command + "--help."));
+  }
+  if (arguments.command == Command::print) throw InputError("name a command.\n\n" + app.help());
+  return arguments;
+}
+
+}  // namespace kinlay::cli

@@ -1,0 +1,135 @@
+#include "kinlay/io/table/series.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "kinlay/error.hpp"
+#include "kinlay/io/file/text.hpp"
+#include "kinlay/io/units/date.hpp"
+
+namespace kinlay::io {
+namespace {
+
+using Rows = std::vector<std::size_t>;
+
+/// From the first row or, if the table runs wholly the other way, from the last.
+Rows reading_order(const std::vector<double>& positions) {
+  Rows rows(positions.size());
+  std::iota(rows.begin(), rows.end(), 0);
+  if (std::is_sorted(positions.rbegin(), positions.rend()) &&
+      positions.front() > positions.back()) {
+    std::ranges::reverse(rows);
+  }
+  return rows;
+}
+
+/// Of those `rows` that have values.
+Curve make_curve(const Table& table, const Rows& rows, const std::vector<double>& positions,
+                 std::size_t column, const ValueOptions& options, std::string_view what,
+                 std::string_view advice) {
+  const Column& about = table.columns()[column];
+  Curve curve{.name = about.description.empty() ? about.name : about.description};
+  const std::vector<double> values = measurements(table, column, options, curve.notes);
+  curve.positions.reserve(values.size());
+  curve.values.reserve(values.size());
+  for (const std::size_t row : rows) {
+    if (std::isnan(values[row])) continue;
+    const std::size_t count = curve.positions.size();
+    if (count > 0 && positions[row] < curve.positions.back()) {
+      table.fail(row, fmt::format("the {} goes back. Sort the rows{}", what, advice));
+    }
+    if (count > 1 && positions[row] == curve.positions[count - 2]) {
+      table.fail(row, fmt::format("a third row has the same {}. Two make a step; remove the others",
+                                  what));
+    }
+    curve.positions.push_back(positions[row]);
+    curve.values.push_back(values[row]);
+  }
+  return curve;
+}
+
+/// A record kept at a regular step, with rows left out, has gaps that no cell shows.
+void note_missing_rows(const Table& table, const Rows& rows, const std::vector<double>& times,
+                       Series& series) {
+  if (!series.dated || times.size() < 5) return;
+  std::vector<double> steps(times.size() - 1);
+  for (std::size_t k = 0; k < steps.size(); ++k)
+    steps[k] = std::abs(times[rows[k + 1]] - times[rows[k]]);
+  const std::size_t longest = std::ranges::max_element(steps) - steps.begin();
+  const double gap = steps[longest];
+  std::ranges::nth_element(steps, steps.begin() + std::ssize(steps) / 2);
+  const double usual = steps[steps.size() / 2];
+  if (gap <= 1.5 * usual || 2 * std::ranges::count(steps, usual) <= std::ssize(steps)) return;
+  series.notes.push_back(fmt::format(
+      "{}: rows are usually {:g} s apart, and longer gaps ({}) are bridged by straight lines; the "
+      "longest is {:g} s, before line {}",
+      table.name(), usual,
+      std::ranges::count_if(steps, [&](double step) { return step > 1.5 * usual; }), gap,
+      table.line(std::max(rows[longest], rows[longest + 1]))));
+}
+
+}  // namespace
+
+double Curve::at(double position) const {
+  const std::size_t after = std::ranges::upper_bound(positions, position) - positions.begin();
+  if (after == 0) return values.front();
+  if (after == positions.size()) return values.back();
+  const double weight =
+      (position - positions[after - 1]) / (positions[after] - positions[after - 1]);
+  return std::lerp(values[after - 1], values[after], weight);
+}
+
+Series read_series(const Table& table, const ValueOptions& values, const TimeOptions& options) {
+  const Times times = read_times(table, options);
+  const bool clock_may_change = times.dated && !times.zoned;
+  const char* advice =
+      clock_may_change ? " or, if the clocks went back, give `time_zone`, such as \"Europe/Paris\""
+                       : "";
+  Rows rows = reading_order(times.seconds);
+  if (times.sorted_by_clock && !std::ranges::is_sorted(times.seconds)) {
+    std::ranges::stable_sort(rows, {}, [&](std::size_t row) { return times.seconds[row]; });
+  }
+  Series series{make_curve(table, rows, times.seconds, value_column(table, values, times.columns),
+                           values, "time", advice),
+                times.dated, times.zoned, times.unknown_zone};
+  note_missing_rows(table, rows, times.seconds, series);
+  const auto twice = std::ranges::adjacent_find(series.positions);
+  if (clock_may_change && twice != series.positions.end()) {
+    series.notes.push_back(fmt::format(
+        "{}: {} occurs twice and is taken for a step; if the clocks went back, give `time_zone`",
+        table.name(), format_date(*twice)));
+  }
+  return series;
+}
+
+Curve read_curve(const Table& table, const ValueOptions& values, const ValueOptions& positions) {
+  const auto is_values = [&](std::size_t k) {
+    return !values.column.empty() && k == table.column(values.column);
+  };
+  std::size_t along = 0;
+  if (!positions.column.empty()) {
+    along = table.column(positions.column);
+  } else if (const auto named =
+                 table.find({"x", "distance", "chainage", "s", "level", "stage", "gage height"});
+             named && table.numeric(*named) && !is_values(*named) &&
+             (*named == 0 ||
+              table.find({"x", "distance", "chainage", "s", "discharge", "flow", "q"}))) {
+    along = *named;
+  } else {
+    while (along + 1 < table.columns().size() && (!table.numeric(along) || is_values(along)))
+      ++along;
+  }
+  const std::vector<double> places = converted(table, along, positions);
+  for (std::size_t row = 0; row < places.size(); ++row) {
+    if (std::isnan(places[row])) {
+      table.fail(row, fmt::format("{} is empty. Fill it in or remove the row", table.label(along)));
+    }
+  }
+  return make_curve(table, reading_order(places), places, value_column(table, values, {along}),
+                    values, "value in " + table.label(along), "");
+}
+
+}  // namespace kinlay::io

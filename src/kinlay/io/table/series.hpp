@@ -1,0 +1,61 @@
+// Tables that give a value against one coordinate: series, profiles and rating curves.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "kinlay/io/table/table.hpp"
+
+namespace kinlay::io {
+
+struct TimeOptions {
+  std::string column;       ///< by default, the column of dates or named as time, or else the first
+  std::string units;        ///< of times that are numbers, over what the file says; by default s
+  std::string time_zone;    ///< of dates that do not give their own
+  std::string date_format;  ///< "dmy", "mdy", or a format of strptime
+};
+
+/// When each row of a table holds.
+struct Times {
+  std::vector<double> seconds;  ///< if dated, since 1970-01-01
+  bool dated = false;
+  bool zoned = false;  ///< whether the dates are UTC, and not readings of an unknown clock
+  std::vector<std::size_t> columns;  ///< those that the times were read from
+  /// The rows state their zones and are sorted by what the clock read, so that the two passes of a
+  /// repeated hour alternate, as in USGS's exports.
+  bool sorted_by_clock = false;
+  std::string unknown_zone;  ///< what the table calls a zone that fixes no offset, as "LST"
+};
+
+/// Whether a table has dates, or a column named as time.
+bool has_times(const Table& table);
+
+Times read_times(const Table& table, const TimeOptions& options = {});
+
+/// Values at increasing positions, with the gaps left out. Two rows at one position make a step.
+struct Curve {
+  std::vector<double> positions;
+  std::vector<double> values;
+  std::string name;                ///< of the values' column
+  std::vector<std::string> notes;  ///< for the user: gaps, conversions
+
+  /// Linear between rows, and constant beyond the ends.
+  double at(double position) const;
+};
+
+/// Positions are seconds; the rest is as in Times.
+struct Series : Curve {
+  bool dated = false;
+  bool zoned = false;
+  std::string unknown_zone;
+};
+
+Series read_series(const Table& table, const ValueOptions& values = {},
+                   const TimeOptions& times = {});
+
+/// A profile or a rating curve. The positions are by default the first column of numbers.
+Curve read_curve(const Table& table, const ValueOptions& values = {},
+                 const ValueOptions& positions = {});
+
+}  // namespace kinlay::io

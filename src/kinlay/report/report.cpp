@@ -1,0 +1,87 @@
+#include "kinlay/report/report.hpp"
+
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+
+#include "kinlay/error.hpp"
+#include "kinlay/io/file/text.hpp"
+#include "kinlay/report/flow.hpp"
+#include "kinlay/report/page.hpp"
+#include "kinlay/report/records.hpp"
+#include "kinlay/run/output/summary.hpp"
+
+namespace kinlay::report {
+namespace {
+
+namespace fs = std::filesystem;
+
+Json summary_in(const fs::path& folder) {
+  const fs::path file = folder / "summary.json";
+  if (std::error_code ignored; !fs::is_regular_file(file, ignored)) {
+    throw InputError(
+        fmt::format("{} holds no run: it has no summary.json. Give the folder that "
+                    "`kinlay run` wrote",
+                    folder.string()));
+  }
+  Json summary = Json::parse(io::read_text(file), nullptr, false);
+  if (!summary.is_object() || !summary["title"].is_string() || !summary["format"].is_number()) {
+    throw InputError(fmt::format("{} is not a run's summary. Run the case again", file.string()));
+  }
+  if (summary["format"] != results_format) {
+    throw InputError(
+        fmt::format("{} has format {}, and this Kinlay reads format {}. Use the "
+                    "version that wrote it",
+                    file.string(), summary["format"].dump(), results_format));
+  }
+  return summary;
+}
+
+std::string replaced(std::string_view text, char special, std::string_view escape) {
+  std::string result;
+  for (const char c : text) result += c == special ? escape : std::string_view(&c, 1);
+  return result;
+}
+
+/// With no "<" in the title or the data, no text of a user's can end or open an element.
+std::string page_of(const Json& report) {
+  const std::string title = report["summary"]["title"];
+  const std::string data = report.dump(-1, ' ', false, Json::error_handler_t::replace);
+  return fmt::format(fmt::runtime(page_html), fmt::arg("style", page_style),
+                     fmt::arg("script", page_script),
+                     fmt::arg("title", replaced(replaced(title, '&', "&amp;"), '<', "&lt;")),
+                     fmt::arg("data", replaced(data, '<', "\\u003c")));
+}
+
+/// An earlier report stays whole if this one cannot be written.
+void save_page(const fs::path& file, const std::string& page) {
+  const fs::path draft = fs::path(file) += ".part";
+  std::ofstream stream(draft, std::ios::binary);
+  stream << page;
+  stream.close();
+  if (stream && std::rename(draft.c_str(), file.c_str()) == 0) return;
+  const std::string reason = std::strerror(errno);
+  std::remove(draft.c_str());
+  throw RunError(fmt::format("cannot write {}: {}", file.string(), reason));
+}
+
+}  // namespace
+}  // namespace kinlay::report
+
+std::filesystem::path kinlay::write_report(const std::filesystem::path& folder) {
+  using namespace report;
+  Json report{{"summary", summary_in(folder)},
+              {"case", case_record(folder / "case-as-run.toml")},
+              {"domain", Json::object()},
+              {"times", Json::array()},
+              {"particles", particle_record(folder / "particles.nc")}};
+  for (const std::string table : {"gauges", "sections", "budget"}) {
+    report["tables"][table] = table_record(folder / (table + ".csv"));
+  }
+  if (std::filesystem::exists(folder / "results.nc")) add_flow(report, folder / "results.nc");
+  const std::filesystem::path file = folder / "report.html";
+  save_page(file, page_of(report));
+  return file;
+}

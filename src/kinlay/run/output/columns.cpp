@@ -1,0 +1,114 @@
+#include "kinlay/run/output/columns.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace kinlay::output {
+namespace {
+
+using solver::Quantity;
+
+/// Level, depth, u and v; u and v in the lowest and highest layers; every layer of every tracer.
+std::vector<solver::Variable> gauge_variables(const solver::Problem& problem) {
+  const int layers = static_cast<int>(problem.fractions.size());
+  std::vector<solver::Variable> variables{{Quantity::level},      {Quantity::depth},
+                                          {Quantity::u},          {Quantity::v},
+                                          {Quantity::u_layer, 0}, {Quantity::u_layer, layers - 1},
+                                          {Quantity::v_layer, 0}, {Quantity::v_layer, layers - 1}};
+  for (int tracer = 0; tracer < std::ssize(problem.tracers); ++tracer) {
+    for (int layer = 0; layer < layers; ++layer) {
+      variables.push_back({Quantity::tracer, layer, tracer});
+    }
+  }
+  return variables;
+}
+
+/// `probed` holds the values of gauge_variables().
+void add_gauge(Columns& row, const solver::Problem& problem, const std::string& gauge,
+               std::span<const double> probed) {
+  const std::vector<double>& fractions = problem.fractions;
+  const auto profile = [&](std::size_t tracer) {
+    return probed.subspan(8 + tracer * fractions.size(), fractions.size());
+  };
+  const auto add_ends = [&](std::span<const double> layers, const std::string& name) {
+    row.add(layers.front(), gauge, ".", name, ".bottom");
+    row.add(layers.back(), gauge, ".", name, ".surface");
+  };
+  row.add(probed[0], gauge, ".level");
+  row.add(probed[1], gauge, ".depth");
+  row.add(probed[2], gauge, ".u");
+  row.add(probed[3], gauge, ".v");
+  for (std::size_t i = 0; i < problem.tracers.size(); ++i) {
+    row.add(std::inner_product(fractions.begin(), fractions.end(), profile(i).begin(), 0.0), gauge,
+            ".", problem.tracers[i].name);
+  }
+  if (fractions.size() == 1) return;
+  add_ends(probed.subspan(4, 2), "u");
+  add_ends(probed.subspan(6, 2), "v");
+  for (std::size_t i = 0; i < problem.tracers.size(); ++i) {
+    add_ends(profile(i), problem.tracers[i].name);
+  }
+}
+
+}  // namespace
+
+Columns gauge_columns(const Case& description, solver::Solver& solver, bool named) {
+  Columns row{named};
+  if (description.gauges.empty()) return row;
+  std::vector<mesh::Index> cells;
+  for (const Gauge& gauge : description.gauges) cells.push_back(gauge.cell);
+  const std::vector<solver::Variable> variables = gauge_variables(description.problem);
+  const std::vector<double> probed = solver.probe(cells, variables);
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    add_gauge(row, description.problem, description.gauges[i].name,
+              std::span(probed).subspan(i * variables.size(), variables.size()));
+  }
+  return row;
+}
+
+double tracer_error(const solver::Budget& budget, std::size_t tracer) {
+  const double held = budget.held.tracers[tracer];
+  const double initial = budget.initial.tracers[tracer];
+  double error = held - initial;
+  double scale = std::max(std::abs(held), std::abs(initial));
+  for (const solver::Share& share : budget.shares) {
+    error -= share.entered.tracers[tracer];
+    scale = std::max(scale, std::abs(share.entered.tracers[tracer]));
+  }
+  return scale > 0 ? error / scale : 0;
+}
+
+Columns budget_columns(const Case& description, const solver::Budget& budget, bool named) {
+  const std::vector<solver::Tracer>& tracers = description.problem.tracers;
+  Columns row{named};
+  row.add(budget.held.volume, "volume");
+  row.add(budget.volume_error(), "volume_error");
+  row.add(budget.held.energy, "energy");
+  row.add(budget.dissipated(), "dissipated");
+  for (std::size_t i = 0; i < tracers.size(); ++i) {
+    row.add(budget.held.tracers[i], tracers[i].name, ".mass");
+    row.add(tracer_error(budget, i), tracers[i].name, ".mass_error");
+  }
+  for (const solver::Share& share : budget.shares) {
+    row.add(share.entered.volume, share.name, ".volume");
+    row.add(share.entered.energy, share.name, ".energy");
+    for (std::size_t i = 0; i < tracers.size(); ++i) {
+      row.add(share.entered.tracers[i], share.name, ".", tracers[i].name, ".mass");
+    }
+    if (share.can_fall_short) row.add(share.shortfall, share.name, ".shortfall");
+  }
+  return row;
+}
+
+Columns section_columns(const Case& description, const std::vector<double>& discharges,
+                        const std::vector<double>& volumes, bool named) {
+  Columns row{named};
+  for (std::size_t i = 0; i < description.problem.sections.size(); ++i) {
+    row.add(discharges[i], description.problem.sections[i].name, ".discharge");
+    row.add(volumes[i], description.problem.sections[i].name, ".volume");
+  }
+  return row;
+}
+
+}  // namespace kinlay::output

@@ -1,0 +1,34 @@
+// Copies of the results for other programs: the VTK series and the GeoTIFF maps.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "kinlay/io/mesh/vtk_writer.hpp"
+#include "kinlay/run/output/destination.hpp"
+
+namespace kinlay::output {
+
+class VtkSeries {
+ public:
+  explicit VtkSeries(const Destination& to);
+
+  /// As ResultsFile::write_frame.
+  void write_frame(std::int64_t frame, double time, std::optional<double> inside);
+  /// Waits until the frames written so far are on the disk.
+  void make_durable();
+
+ private:
+  const Destination& to_;
+  std::vector<io::VtuWriter::Array> arrays_;
+  std::vector<std::vector<solver::Variable>> layered_;  ///< the components of each layered array
+  std::optional<io::Footprints> footprints_;
+  std::optional<io::PvdWriter> list_;
+  std::vector<std::filesystem::path> recent_;
+};
+
+/// Does nothing unless the case asks for them.
+void write_geotiffs(const Destination& to);
+
+}  // namespace kinlay::output

@@ -1,0 +1,78 @@
+#include "kinlay/run/output/summary.hpp"
+
+#include <algorithm>
+#include <array>
+#include <nlohmann/json.hpp>
+
+namespace kinlay {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr std::array<std::string_view, 4> status_names{"running", "finished", "stopped", "failed"};
+
+Json limiting_json(const Summary& summary) {
+  if (!summary.limiting_place) return nullptr;
+  return {{"cell", summary.statistics.limiting_cell},
+          {"x", summary.limiting_place->x},
+          {"y", summary.limiting_place->y},
+          {"steps", summary.statistics.limiting_steps}};
+}
+
+}  // namespace
+
+std::string_view version() { return KINLAY_VERSION; }
+
+std::string_view to_string(Status status) { return status_names[static_cast<int>(status)]; }
+
+std::string to_json(const Summary& summary) {
+  const solver::Statistics& statistics = summary.statistics;
+  Json json;
+  json["format"] = results_format;
+  json["version"] = version();
+  json["status"] = to_string(summary.status);
+  if (summary.status == Status::failed) json["error"] = summary.error;
+  json["title"] = summary.title;
+  json["time"] = summary.time;
+  json["end"] = summary.end;
+  json["steps"] = statistics.steps;
+  json["cells"] = summary.cells;
+  json["layers"] = summary.layers;
+  json["solver_seconds"] = summary.solver_seconds;
+  json["output_seconds"] = summary.output_seconds;
+  json["volume_error"] = summary.volume_error;
+  json["tracer_errors"] = summary.tracer_errors;
+  json["min_depth"] = statistics.min_depth;
+  json["computed_share"] = statistics.computed_share;
+  json["limiting_place"] = limiting_json(summary);
+  if (statistics.max_energy_residual) json["max_energy_residual"] = *statistics.max_energy_residual;
+  if (statistics.max_error_ratio) json["max_error_ratio"] = *statistics.max_error_ratio;
+  json["ranks"] = summary.layout.ranks;
+  json["threads"] = summary.layout.threads;
+  json["instruction_set"] = summary.layout.instruction_set;
+  json["tiles"] = summary.layout.tiles;
+  json["messages"] = summary.layout.messages;
+  json["message_bytes"] = summary.layout.message_bytes;
+  json["warnings"] = summary.warnings;
+  json["files"] = summary.files;
+  json["case_digest"] = summary.case_digest;
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+std::optional<Summary> parse_summary(std::string_view text) {
+  try {
+    const Json json = Json::parse(text);
+    const auto status = std::ranges::find(status_names, json.at("status").get<std::string>());
+    if (status == status_names.end()) return std::nullopt;
+    Summary summary;
+    summary.status = static_cast<Status>(status - status_names.begin());
+    json.at("time").get_to(summary.time);
+    json.at("files").get_to(summary.files);
+    json.at("case_digest").get_to(summary.case_digest);
+    return summary;
+  } catch (const Json::exception&) {
+    return std::nullopt;
+  }
+}
+
+}  // namespace kinlay
