@@ -203,8 +203,8 @@ nb::dict budget_of(Simulation& simulation) {
     return to;
   };
   nb::dict result, entered;
-  for (const solver::Share& share : budget.shares) {
-    entered[share.name.c_str()] = amounts(share.entered);
+  for (const solver::Share& term : budget.shares) {
+    entered[term.name.c_str()] = amounts(term.entered);
   }
   result["initial"] = amounts(budget.initial);
   result["held"] = amounts(budget.held);

@@ -69,7 +69,7 @@ class Simulation:
         end: ``time.end``, in seconds.
         mesh_type: "channel", "grid" or "mesh".
         shape: Of a variable without layers: (cells,), or (ny, nx) for a grid.
-        fractions: The layers' shares of the depth, bed first.
+        fractions: The layers' fractions of the depth, bed first.
         tracers: Their names.
         variables: Those that `get` knows, by name.
         folder: Where the results go, if anywhere.
@@ -274,7 +274,7 @@ class Simulation:
         return self._core.particles().reshape(-1, 3)
 
     def budget(self) -> dict[str, Any]:
-        """The amounts "initial" and "held", those "entered" by share, and what is left over."""
+        """The storage, "initial" and now ("held"), what "entered" by each term, and the error."""
         return self._core.budget()
 
     def summary(self) -> dict[str, Any]:

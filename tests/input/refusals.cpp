@@ -60,7 +60,7 @@ TEST_F(Input, MistakesInAChannel) {
            {"boundary.left={ type = 'normal_depth', slope = 0.01 }", "turbulent friction law"},
            {"boundary.left={ type = 'rating_curve', value = [[0, 5], [1, 2]] }", "not fall"},
            {"boundary.left={ type = 'open', tracers = { salt = 1 } }", "add [tracer.salt]"},
-           {"source.rain={ at = 1, discharge = 1 }", "already has a share"},
+           {"source.rain={ at = 1, discharge = 1 }", "already has a term"},
            {"tracer.depth=1", "already have a variable"},
            {"tracer.'a/b'=1", "NetCDF"},
            {"particles.at=[1, 5]", "particles.at[1]: x = 5 is outside"},

@@ -103,7 +103,7 @@ def budget(run: Run) -> Figure:
     table = read_budget(folder)
     unit, units = _style.time_unit(table.index[-1]), _stored(folder)[0]
     time = table.index / unit.size
-    shares = [c.removesuffix(".energy") for c in table.columns if c.endswith(".energy")]
+    terms = [c.removesuffix(".energy") for c in table.columns if c.endswith(".energy")]
     tracers = [c.removesuffix(".mass_error") for c in table.columns if c.endswith(".mass_error")]
     amounts = {"volume": "Volume (m³)", "energy": "Energy (J)"}
     for name in tracers:
@@ -112,10 +112,10 @@ def budget(run: Run) -> Figure:
     figure, panels = _panels(folder, len(amounts) + 1, 2)
     for ax, (column, label) in zip(panels, amounts.items(), strict=False):
         change = table[column] - table[column].iloc[0]
-        ax.plot(time, change, color="black", linewidth=2, label="change in what is held")
-        for k, share in enumerate(shares):
-            if (entered := table[f"{share}.{column}"]).any():
-                ax.plot(time, entered, color=f"C{k}", label=_style.plain(share))
+        ax.plot(time, change, color="black", linewidth=2, label="change in storage")
+        for k, term in enumerate(terms):
+            if (entered := table[f"{term}.{column}"]).any():
+                ax.plot(time, entered, color=f"C{k}", label=_style.plain(term))
         if column == "energy":
             ax.plot(time, -table["dissipated"], "--", color="0.4", label="dissipated")
         ax.set_ylabel(_style.plain(label))

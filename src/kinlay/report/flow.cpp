@@ -112,7 +112,7 @@ Track speed_track(const char* name, const char* label, const Reader& u, const Re
 std::vector<Track> maxima_tracks(const Sampler& from) {
   const auto reached = [&](const char* name) { return from.reached(from.plain(name)); };
   return {depth_track("max_depth", "Greatest depth", reached("max_depth")),
-          level_track("max_level", "Highest level", reached("max_level")),
+          level_track("max_level", "Highest water surface elevation", reached("max_level")),
           {"max_speed", "Greatest speed", "m/s", "speed", reached("max_speed"), {}, 1023, true},
           {"arrival_time", "Arrival time", "s", "amount", reached("arrival_time"), {}, 4095}};
 }
@@ -121,7 +121,7 @@ std::vector<Track> plan_tracks(const Sampler& from, const std::vector<std::strin
   std::vector<Track> tracks;
   if (from.has_water()) {
     tracks.push_back(depth_track("depth", "Depth", from.wet(from.depth())));
-    tracks.push_back(level_track("level", "Level", from.wet(from.level())));
+    tracks.push_back(level_track("level", "Water surface elevation", from.wet(from.level())));
   }
   if (from.has("u") && from.has("v")) {
     tracks.push_back(

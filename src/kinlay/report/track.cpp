@@ -9,9 +9,9 @@ namespace {
 constexpr std::size_t most_frames = 121;
 constexpr int heading_steps = 90;
 
-/// The value below which lies a share of some values, which it reorders.
-double quantile(Values& values, double share) {
-  const auto place = values.begin() + std::llround(share * double(values.size() - 1));
+/// The value below which lies a fraction of some values, which it reorders.
+double quantile(Values& values, double fraction) {
+  const auto place = values.begin() + std::llround(fraction * double(values.size() - 1));
   std::nth_element(values.begin(), place, values.end());
   return *place;
 }

@@ -19,7 +19,7 @@ struct Track {
   Reader heading;       ///< optional: the direction of the flow, in radians
   int steps = 1023;     ///< of the rounding in each frame
   bool from_zero = false;
-  double outliers = 0.002;  ///< the share of values at each end that the colour scale leaves out
+  double outliers = 0.002;  ///< the fraction of values at each end that the colour scale leaves out
 
   /// The frames packed, with the range of the colour scale and the median within it.
   Json pack(std::span<const std::size_t> frames) const;

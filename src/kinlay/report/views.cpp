@@ -96,9 +96,9 @@ mesh::Point heart_of(const mesh::Mesh& mesh, const Values& depth) {
   double volume = 0;
   for (mesh::Index cell = 0; cell < mesh.cells(); ++cell) {
     if (!(depth[cell] > 0)) continue;
-    const double held = depth[cell] * mesh.area(cell);
-    sum = {sum.x + held * mesh.centre(cell).x, sum.y + held * mesh.centre(cell).y};
-    volume += held;
+    const double storage = depth[cell] * mesh.area(cell);
+    sum = {sum.x + storage * mesh.centre(cell).x, sum.y + storage * mesh.centre(cell).y};
+    volume += storage;
   }
   mesh::Point heart = mesh.centre(0);
   double least = mesh::Box::far;

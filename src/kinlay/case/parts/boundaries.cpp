@@ -209,13 +209,13 @@ Use discharge_use(const Context& context) {
   return {.units = "m2/s", .uniform = true, .alias = Use::Alias{"m3/s"}};
 }
 
-const std::string& read_share_name(const Node& spec, const solver::Problem& problem) {
-  constexpr std::string_view shares[] = {"rain",   "evaporation", "infiltration", "wind",
-                                         "ground", "decay",       "deposition",   "edits"};
+const std::string& read_term_name(const Node& spec, const solver::Problem& problem) {
+  constexpr std::string_view terms[] = {"rain",   "evaporation", "infiltration", "wind",
+                                        "ground", "decay",       "deposition",   "edits"};
   const std::string& name = read_name(spec);
-  if (std::ranges::count(shares, name) > 0 ||
+  if (std::ranges::count(terms, name) > 0 ||
       std::ranges::count(problem.boundaries, name, &solver::Boundary::name) > 0) {
-    spec.fail("the budget already has a share named {}; choose another name", name);
+    spec.fail("the budget already has a term named {}; choose another name", name);
   }
   return name;
 }
@@ -236,7 +236,7 @@ void read_boundaries(Context& context, Node& root, Case& result) {
     solver::Boundary boundary{.type = static_cast<BoundaryType>(type.choice(boundary_type_names)),
                               .faces = std::move(claim.faces)};
     if (boundary.type != BoundaryType::wall) {
-      boundary.name = read_share_name(spec, problem);
+      boundary.name = read_term_name(spec, problem);
       if (Node* until = spec.find("until")) boundary.until = read_duration(*until, not_negative);
       read_condition(context, spec, problem, boundary);
       boundary.tracers =

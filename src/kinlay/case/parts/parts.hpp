@@ -56,7 +56,7 @@ std::vector<solver::Field> read_inflow_tracers(Context& context, Node& spec, con
                                                const Use& use);
 
 /// The name of a boundary or a source, which heads columns of the budget.
-const std::string& read_share_name(const Node& spec, const solver::Problem& problem);
+const std::string& read_term_name(const Node& spec, const solver::Problem& problem);
 
 /// Whether results.nc has a variable or a dimension of this name, whatever the tracers.
 bool is_reserved_variable(std::string_view name);

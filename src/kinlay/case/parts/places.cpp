@@ -68,7 +68,7 @@ void read_sources(Context& context, Node& root, Case& result) {
           "is not a source; write its keys under a heading with a name, such as [source.pipe]");
     }
     result.problem.sources.push_back(
-        {read_share_name(*spec, result.problem), read_source_cells(context, *spec),
+        {read_term_name(*spec, result.problem), read_source_cells(context, *spec),
          read_field(context, spec->require("discharge", "2.5"), discharge_use(context)),
          read_inflow_tracers(context, *spec, result, {.uniform = true})});
     spec->refuse_unused("a source over a polygon");

@@ -25,38 +25,38 @@ Raster blank_like(const Raster& model, Point origin, Point size, double nx, doub
   return raster;
 }
 
-struct Share {
+struct Weight {
   Index index;
   double weight;
 };
 
 /// What each of `count` new cells takes from `old_count` cells along one axis. `start` and `size`
 /// are in old cells.
-std::vector<std::vector<Share>> axis_shares(double start, double size, Index count,
-                                            Index old_count) {
-  std::vector<std::vector<Share>> shares(count);
+std::vector<std::vector<Weight>> axis_weights(double start, double size, Index count,
+                                              Index old_count) {
+  std::vector<std::vector<Weight>> weights(count);
   for (Index k = 0; k < count; ++k) {
     const double low = start + k * size, high = low + size, middle = low + size / 2;
     if (middle < -1e-7 || middle > old_count + 1e-7) continue;
     if (size < 1) {
       const Bracket between = Bracket::at(middle - 0.5, old_count);
-      shares[k].push_back({Index(between.low), 1 - between.weight});
-      if (between.weight > 0) shares[k].push_back({Index(between.low) + 1, between.weight});
+      weights[k].push_back({Index(between.low), 1 - between.weight});
+      if (between.weight > 0) weights[k].push_back({Index(between.low) + 1, between.weight});
       continue;
     }
     for (auto old = Index(std::max(low, 0.0)); old < old_count && old < high; ++old) {
       const double overlap = std::min(high, old + 1.0) - std::max<double>(low, old);
-      if (overlap > 1e-7) shares[k].push_back({old, overlap / size});
+      if (overlap > 1e-7) weights[k].push_back({old, overlap / size});
     }
   }
-  return shares;
+  return weights;
 }
 
-double weighted_mean(const Raster& raster, std::span<const Share> columns,
-                     std::span<const Share> rows) {
+double weighted_mean(const Raster& raster, std::span<const Weight> columns,
+                     std::span<const Weight> rows) {
   double first = NAN, sum = 0, total = 0;  // differences from `first` keep flat ground exactly flat
-  for (const Share& row : rows) {
-    for (const Share& column : columns) {
+  for (const Weight& row : rows) {
+    for (const Weight& column : columns) {
       const double value = raster.values[column.index + raster.grid.nx * row.index];
       if (std::isnan(value)) continue;
       if (std::isnan(first)) first = value;
@@ -124,9 +124,9 @@ Raster resample(const Raster& raster, const mesh::Grid& grid) {
   const mesh::Grid& old = raster.grid;
   Raster result = blank_like(raster, grid.origin, {grid.dx, grid.dy}, grid.nx, grid.ny);
   const auto columns =
-      axis_shares((grid.origin.x - old.origin.x) / old.dx, grid.dx / old.dx, grid.nx, old.nx);
+      axis_weights((grid.origin.x - old.origin.x) / old.dx, grid.dx / old.dx, grid.nx, old.nx);
   const auto rows =
-      axis_shares((grid.origin.y - old.origin.y) / old.dy, grid.dy / old.dy, grid.ny, old.ny);
+      axis_weights((grid.origin.y - old.origin.y) / old.dy, grid.dy / old.dy, grid.ny, old.ny);
   const bool finer = grid.dx < old.dx && grid.dy < old.dy;
   for (Index cell = 0; cell < grid.nx * grid.ny; ++cell) {
     result.values[cell] =

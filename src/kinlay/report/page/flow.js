@@ -96,7 +96,7 @@ async function channelMaxima({ cut, timeUnit }) {
     const [low, high] = extent(lines[0].y);
     if (name === "arrival_time" && high === 0) return null;
     if (name === "max_level" && high - low > 0.15 * (high - cut.bed.low)) lines.push(bed);
-    const y = name === "arrival_time" ? { label: "Time", unit: timeUnit } : { label: label.split(" ")[1], units };
+    const y = name === "arrival_time" ? { label: "Time", unit: timeUnit } : { label: label.split(" ").at(-1), units };
     return chart({ title: label, lines, x, y: { ...y, label: y.label[0].toUpperCase() + y.label.slice(1) } });
   });
   return html("div", { class: "pairs" }, await Promise.all(figures));

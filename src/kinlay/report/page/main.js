@@ -15,7 +15,7 @@ function heading({ summary, domain, timeUnit, case: { mesh: { crs } = {} } }) {
     ["Greatest depth", domain.type && `${number(domain.max_depth)} m`],
     ["Greatest mean speed", domain.type && `${number(domain.max_speed)} m/s`],
     ["Area reached by water", domain.wetted && (domain.wetted < 1e6 ? `${number(domain.wetted)} m²` : `${number(domain.wetted / 1e6)} km²`)],
-    ["Relative volume error", number(summary.volume_error, 2)],
+    ["Mass balance error", number(summary.volume_error, 2)],
   ];
   const tile = ([name, value]) => value && html("div", {}, html("span", {}, name), html("strong", {}, value));
   return html("header", {},

@@ -21,7 +21,7 @@ function gaugeQuantities(report) {
   const velocity = (name) => ({ name, label: `Velocity ${name}`, units: "m/s" });
   const means = [velocity("u"), velocity("v"), ...tracersOf(report).map(([name, { units }]) => ({ name, label: name, units }))];
   const layered = (mean) => [mean, ...["surface", "bottom"].map((layer) => ({ ...mean, name: `${mean.name}.${layer}`, label: `${mean.label}, ${layer}` }))];
-  return [{ name: "level", label: "Level", units: "m" }, { name: "depth", label: "Depth", units: "m" }, ...means.flatMap(layered)];
+  return [{ name: "level", label: "Water surface elevation", units: "m" }, { name: "depth", label: "Depth", units: "m" }, ...means.flatMap(layered)];
 }
 
 function gaugesPart(report) {
@@ -62,24 +62,24 @@ function sectionsPart(report) {
   ];
 }
 
-/** What the domain gained of one amount, beside what entered through each share. */
-function balance(report, shares, { column, label, unit, title, extra = [] }) {
+/** What the domain gained of one amount, beside what entered through each term of the budget. */
+function balance(report, terms, { column, label, unit, title, extra = [] }) {
   const columns = report.tables.budget;
-  const held = lineOf(columns, column);
-  const entered = linesOf(columns, shares, `.${column}`).filter((line) => line.y.some(Boolean));
-  const gain = { name: "Change in what is held", x: held.x, y: held.y.map((value) => value - held.y[0]) };
+  const storage = lineOf(columns, column);
+  const entered = linesOf(columns, terms, `.${column}`).filter((line) => line.y.some(Boolean));
+  const gain = { name: "Change in storage", x: storage.x, y: storage.y.map((value) => value - storage.y[0]) };
   const closed = entered.length + extra.length === 0;
-  const lines = closed ? [{ ...held, name: "Held" }] : [gain, ...entered, ...extra];
-  const y = { label: closed ? `${label} held` : `${label} since the start`, unit: prefixed(unit, lines) };
+  const lines = closed ? [{ ...storage, name: "Storage" }] : [gain, ...entered, ...extra];
+  const y = { label: closed ? `${label} in storage` : `${label} since the start`, unit: prefixed(unit, lines) };
   const total = entered.reduce((sum, line) => sum + line.y.at(-1), 0);
-  const amounts = [held.y[0], total, held.y.at(-1)].map((value) => number(value, 5));
+  const amounts = [storage.y[0], total, storage.y.at(-1)].map((value) => number(value, 5));
   return { figure: chart({ title, lines, x: timeAxis(report), y }), row: [titled(title, unit), ...amounts] };
 }
 
 function budgetsPart(report) {
   const columns = report.tables.budget;
   if (!lineOf(columns, "volume")) return null;
-  const shares = columns.filter((c) => c.heading.endsWith(".energy")).map((c) => c.heading.replace(/^'(?=[=+\-@\t\r])|\.energy$/g, ""));
+  const terms = columns.filter((c) => c.heading.endsWith(".energy")).map((c) => c.heading.replace(/^'(?=[=+\-@\t\r])|\.energy$/g, ""));
   const lost = lineOf(columns, "dissipated", "Dissipated");
   const tracers = tracersOf(report).map(([name, { units }]) => ({
     column: `${name}.mass`, label: "Amount", title: `Tracer ${name}`, unit: `${prettyUnits(units ?? "")} m³`.trim(),
@@ -88,19 +88,19 @@ function budgetsPart(report) {
     { column: "volume", label: "Volume", title: "Water", unit: "m³" },
     { column: "energy", label: "Energy", title: "Energy", unit: "J", extra: [{ ...lost, y: lost.y.map((value) => -value) }] },
     ...tracers,
-  ].map((amount) => balance(report, shares, amount));
+  ].map((amount) => balance(report, terms, amount));
 
   const errors = [lineOf(columns, "volume_error", "Water"), ...linesOf(columns, tracersOf(report).map(([name]) => name), ".mass_error")];
   const power = Math.floor(Math.log10(Math.max(...extent(...errors.map((line) => line.y)).map(Math.abs)) || 1e-16));
   const y = { label: "Relative error", unit: { name: `10${raised(String(power))}`, size: 10 ** power } };
   if (!errors.some((line) => line.y.some(Boolean))) y.range = [-1e-16, 1e-16];
-  const closure = chart({ title: "What the budgets leave unexplained", lines: errors, x: timeAxis(report), y });
+  const closure = chart({ title: "Mass balance error", lines: errors, x: timeAxis(report), y });
   const rests = errors.map((line) => `relative error ${number(Math.abs(line.y.at(-1)), 2)}`);
   rests.splice(1, 0, `${number(lost.y.at(-1), 5)} dissipated`);
-  const note = "Budgets come from the scheme’s own fluxes. What enters counts as positive. Energy is kinetic plus potential, with heights from the lowest bed.";
+  const note = "The mass and energy balances come from the scheme’s own fluxes. What enters counts as positive. Energy is kinetic plus potential, with heights from the lowest bed.";
   return [
     html("div", { class: "pairs" }, balances.map((b) => b.figure), closure),
-    table(["Budget", "At the start", "Entered, net", "At the end", "Remainder"], balances.map((b, i) => [...b.row, rests[i]])),
+    table(["Budget", "Initial storage", "Net inflow", "Final storage", "Remainder"], balances.map((b, i) => [...b.row, rests[i]])),
     html("p", { class: "note" }, note + (report.plan || !report.cut ? "" : " A channel counts as 1 m wide.")),
   ];
 }

@@ -68,13 +68,13 @@ Columns gauge_columns(const Case& description, solver::Solver& solver, bool name
 }
 
 double tracer_error(const solver::Budget& budget, std::size_t tracer) {
-  const double held = budget.held.tracers[tracer];
+  const double storage = budget.held.tracers[tracer];
   const double initial = budget.initial.tracers[tracer];
-  double error = held - initial;
-  double scale = std::max(std::abs(held), std::abs(initial));
-  for (const solver::Share& share : budget.shares) {
-    error -= share.entered.tracers[tracer];
-    scale = std::max(scale, std::abs(share.entered.tracers[tracer]));
+  double error = storage - initial;
+  double scale = std::max(std::abs(storage), std::abs(initial));
+  for (const solver::Share& term : budget.shares) {
+    error -= term.entered.tracers[tracer];
+    scale = std::max(scale, std::abs(term.entered.tracers[tracer]));
   }
   return scale > 0 ? error / scale : 0;
 }
@@ -90,13 +90,13 @@ Columns budget_columns(const Case& description, const solver::Budget& budget, bo
     row.add(budget.held.tracers[i], tracers[i].name, ".mass");
     row.add(tracer_error(budget, i), tracers[i].name, ".mass_error");
   }
-  for (const solver::Share& share : budget.shares) {
-    row.add(share.entered.volume, share.name, ".volume");
-    row.add(share.entered.energy, share.name, ".energy");
+  for (const solver::Share& term : budget.shares) {
+    row.add(term.entered.volume, term.name, ".volume");
+    row.add(term.entered.energy, term.name, ".energy");
     for (std::size_t i = 0; i < tracers.size(); ++i) {
-      row.add(share.entered.tracers[i], share.name, ".", tracers[i].name, ".mass");
+      row.add(term.entered.tracers[i], term.name, ".", tracers[i].name, ".mass");
     }
-    if (share.can_fall_short) row.add(share.shortfall, share.name, ".shortfall");
+    if (term.can_fall_short) row.add(term.shortfall, term.name, ".shortfall");
   }
   return row;
 }

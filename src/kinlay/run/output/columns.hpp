@@ -28,7 +28,7 @@ Columns budget_columns(const Case& description, const solver::Budget& budget, bo
 Columns section_columns(const Case& description, const std::vector<double>& discharges,
                         const std::vector<double>& volumes, bool named);
 
-/// (held - initial - entered), over the largest of the masses involved.
+/// (storage - initial - entered), over the largest of the masses involved.
 double tracer_error(const solver::Budget& budget, std::size_t tracer);
 
 }  // namespace kinlay::output
