@@ -39,7 +39,17 @@ def case_name(text, block):
     return (before[-1:] or CASE_NAME.findall(text[block.start() :]) or ["case.toml"])[0]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md"])
+def code_of(page):
+    return [block for block in BLOCK.findall((ROOT / page).read_text()) if block[0] != "text"]
+
+
+PAGES = {"readme": "README.md", "tutorial": "docs/tutorial.md", "python": "docs/python.md"}
+RELEASED = {f"tests/release/manual/{name}.md": page for name, page in PAGES.items()}
+# The released manual's code must still run. While a page has just that code, one run serves both.
+CHANGED = [old for old, page in RELEASED.items() if code_of(old) != code_of(page)]
+
+
+@pytest.mark.parametrize("page", [*PAGES.values(), *CHANGED])
 def test_code_blocks(cli, monkeypatch, page):
     matplotlib.use("agg")
     monkeypatch.chdir(cli.folder)

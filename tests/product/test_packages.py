@@ -37,18 +37,21 @@ def build(program):
     return program.parent
 
 
-def test_a_cmake_project_links_the_installed_library(build, tmp_path):
-    """The project is the snippets of docs/cpp.md, and the prefix is moved after the install."""
+@pytest.mark.parametrize("manual", ["docs/cpp.md", "tests/release/manual/cpp.md"])
+def test_a_cmake_project_links_the_installed_library(build, tmp_path, manual):
+    """The project is the snippets of the manual, and the prefix is moved after the install."""
     run("cmake", "--install", build, "--prefix", "first", cwd=tmp_path)
     prefix = (tmp_path / "first").rename(tmp_path / "prefix")
     for header in prefix.rglob("*.hpp"):
         assert not re.search(r"#include <.*[./]", header.read_text()), header
-    page = (ROOT / "docs/cpp.md").read_text()
+    page = (ROOT / manual).read_text()
     (lists,) = re.findall(r"```cmake\n(.*?)```", page, re.S)
     program, supplied = re.findall(r"```cpp\n(.*?)```", page, re.S)
     (tmp_path / "CMakeLists.txt").write_text(lists)
     ending = """std::printf("bed %.6f\\n", simulation.get("bed").back());
                 return kinlay::command_line({"report", "results"}); }"""
+    released = (ROOT / "tests/release/headers.txt").read_text().split()
+    program = "".join(f"#include <{header}>\n" for header in released) + program
     (tmp_path / "flume.cpp").write_text(f"{program.rstrip()[:-1]} {{ {supplied} {ending} }}")
     run("cmake", "-B", "b", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=tmp_path)
     run("cmake", "--build", "b", cwd=tmp_path)
