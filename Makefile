@@ -11,7 +11,8 @@ APT_BUILD := g++ cmake ninja-build pkg-config libhwy-dev libnetcdf-dev libgdal-d
   zlib1g-dev libopenmpi-dev openmpi-bin libmetis-dev
 APT_PYTHON := python3-venv python3-dev
 APT_CLANG := clang libclang-rt-dev libomp-dev
-APT_TEST := $(APT_CLANG) clang-format clang-tidy libgtest-dev libbenchmark-dev gdal-bin dpkg-dev file
+APT_TEST := $(APT_CLANG) clang-format clang-tidy libgtest-dev libbenchmark-dev gdal-bin dpkg-dev file \
+  locales time
 APT_BENCH := time valgrind binutils libbenchmark-dev
 
 # Packages are installed without bytecode, which is quicker if Python may cache what it imports.

@@ -13,7 +13,7 @@
 #include "kinlay/io/table/series.hpp"
 #include "kinlay/io/units/date.hpp"
 #include "kinlay/io/units/units.hpp"
-#include "kinlay/io/vector/shapes.hpp"
+#include "kinlay/io/vector/features.hpp"
 
 namespace kinlay::fuzz {
 namespace {
@@ -41,6 +41,14 @@ void use(const io::Curve& curve) {
   curve.at(1);
 }
 
+void use(const io::Features& features) {
+  require(!features.items.empty());
+  for (const io::Feature& feature : features.items) {
+    require(feature.attributes.size() == features.layer->fields.size());
+    for (const auto& rings : feature.polygons) mesh::self_crossing(rings.at(0));
+  }
+}
+
 /// A variable with the usual dimensions and attributes, or with others.
 io::SampleVariable fuzzed(FuzzedDataProvider& input, const std::map<std::string, int>& sizes,
                           io::SampleVariable variable) {
@@ -52,7 +60,8 @@ io::SampleVariable fuzzed(FuzzedDataProvider& input, const std::map<std::string,
   while (rarely()) {
     const char* key = input.PickValueInArray(
         {"units", "standard_name", "positive", "start_index", "_FillValue", "scale_factor",
-         "calendar", "axis", "node_coordinates", "face_dimension", "face_node_connectivity"});
+         "calendar", "axis", "node_coordinates", "face_dimension", "face_node_connectivity",
+         "missing_value", "valid_range", "add_offset", "_Unsigned", "grid_mapping"});
     variable.attributes[key] = input.ConsumeRandomLengthString(40);
   }
   std::size_t count = 1;
@@ -75,7 +84,8 @@ void adcirc(const std::string& bytes) {
 void ascii_grid(const std::string& bytes) {
   const io::Raster raster = io::parse_ascii_grid(io::decode(bytes), "fuzz");
   raster.at(mesh::bounds(raster.grid).high);
-  io::resample(raster, 1.5 * std::max(raster.grid.dx, raster.grid.dy));
+  io::resample(io::source_of(raster),
+               io::square_cells(raster.grid, 1.5 * std::max(raster.grid.dx, raster.grid.dy)));
 }
 
 void checkpoint(const std::string& bytes) {
@@ -92,7 +102,7 @@ void checkpoint(const std::string& bytes) {
 
 void cli(const std::string& bytes) {
   io::MeshFile file = io::parse_selafin(io::selafin_basin<float>(true), "basin");
-  io::parse_cli(io::decode(bytes), "fuzz", file.polygons);
+  io::parse_cli(io::decode(bytes), "fuzz", file);
   use(file);
 }
 
@@ -106,7 +116,19 @@ void date(const std::string& bytes) {
   io::parse_clock(text);
   io::parse_offset(text);
   io::convertible(text, "m/s");
-  io::parse_time_units(text);
+  io::parse_date(text, "%d%b%Y %H%M");
+  io::units_in(text);
+  io::parse_time_units(text, io::Calendar::mixed);
+}
+
+/// The file is GDAL's to parse, so the input only fills a column of geometry and its attributes.
+void features(const std::string& bytes) {
+  if (bytes.find('<') != bytes.npos) return;  // XML could name other files
+  const auto path = scratch_file().replace_extension(".csv");
+  std::ofstream(path, std::ios::binary) << "WKT,name,n\n\"POINT (1 2)\",a,1\n" << bytes;
+  for (const auto geometry : {io::Geometry::polygons, io::Geometry::any})
+    attempt([&] { use(io::read_features(path, {geometry})); });
+  remove(path);
 }
 
 void gmsh(const std::string& bytes) { use(io::parse_gmsh(bytes, "fuzz", {.frame = -1})); }
@@ -132,16 +154,27 @@ void netcdf(const std::string& bytes) {
       {"faces", {"y", "corner"}},
       {"depth", {"x"}},
       {"bed", {"time", "y"}},
-      {"wind", {"time", "y", "x"}}};
+      {"crs",
+       {},
+       {},
+       {{"grid_mapping_name",
+         input.PickValueInArray({"", "", "", "mercator", "rotated_latitude_longitude"})}}},
+      {"wind", {"time", "y", "x"}, {}, {{"grid_mapping", "crs"}}}};
   for (io::SampleVariable& variable : variables) variable = fuzzed(input, sizes, variable);
   const auto path = scratch_file();
   io::write_netcdf(path, sizes, variables);
   attempt([&] { use(io::read_mesh(path)); });
   attempt([&] {
-    const io::Gridded wind(path, "wind");
-    const mesh::Point points[] = {wind.extent().low, wind.extent().middle(), wind.extent().high};
+    io::Gridded wind(path, "wind");
+    const mesh::Box box = wind.placement().box;
+    const mesh::Point points[] = {box.low, box.middle(), box.high};
+    wind.focus(std::span(points).first(bytes.size() % 4), bytes.size() % 3 == 0,
+               {360.0 * double(bytes.size() % 2)});
     double values[3];
     wind.sample(points, wind.times().empty() ? 0 : wind.times().back() - 1, values);
+  });
+  attempt([&] {
+    if (!io::gridded_variables(path).empty()) io::open_raster(path, {"wind"}).read();
   });
   remove(path);
 }
@@ -160,7 +193,12 @@ void table(const std::string& bytes) {
   attempt([&] { use(io::read_series(table, {.to = "m3/s"})); });
   attempt([&] { use(io::read_curve(table)); });
   attempt([&] { io::read_point_cloud(table); });
-  attempt([&] { io::read_shapes(table); });
+  attempt([&] { use(io::read_rating_curve(table, {.to = "m3/s"}, {.to = "m"})); });
+  attempt([&] {
+    use(io::read_series(table, {.to = "m"}, {.units = "h since 2000-1-1", .time_zone = "UTC+1"}));
+  });
+  for (const auto geometry : {io::Geometry::points, io::Geometry::lines, io::Geometry::polygons})
+    attempt([&] { use(io::read_features(table, {geometry})); });
 }
 
 }  // namespace kinlay::fuzz

@@ -27,6 +27,7 @@ void case_file(const std::string& bytes);
 void checkpoint(const std::string& bytes);
 void cli(const std::string& bytes);
 void date(const std::string& bytes);
+void features(const std::string& bytes);
 void gmsh(const std::string& bytes);
 void netcdf(const std::string& bytes);
 void selafin(const std::string& bytes);

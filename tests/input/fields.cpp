@@ -132,7 +132,8 @@ TEST_F(Input, NamedTidesHaveTheirPublishedPeriods) {
       {"M4", 6.2103006},  {"MF", 327.85897}};
   for (const auto& [name, period] : hours) {
     const auto tide =
-        inflow("{ mean = 1, tide = [{ name = '" + name + "', amplitude = 2, phase = 90 }] }");
+        inflow("{ mean = 1, tide = [{ name = '" + name + "', amplitude = 2, phase = 90 }] }",
+               {"time.end=2e6"});
     EXPECT_NEAR(tide.at({}, period * 900), 3, 1e-9) << name;
     EXPECT_NEAR(tide.at({}, period * 3600), 1, 1e-5) << name;
   }
@@ -148,8 +149,13 @@ TEST_F(Input, WindBecomesAStress) {
   expect_near(stress("{ x = 3, y = 4, drag = 2e-3, air_density = 1 }"), {0.03, 0.04});
 }
 
-TEST_F(Input, AValueThatGoesBadAfterTheEndFailsTheRun) {
-  EXPECT_THROW(inflow("'sqrt(200 - t)'").at({}, 201), RunError);
+TEST_F(Input, AValueThatGoesBadBetweenItsTrialsFailsTheRun) {
+  const auto field = inflow("'sqrt(abs(t - 12.3456) - 1e-6)'", {"time.end=100"});
+  EXPECT_THROW(field.at({}, 12.3456), RunError);
+}
+
+TEST_F(Input, AFieldKeepsItsLastValueAfterTheEnd) {
+  EXPECT_EQ(inflow("'sqrt(200 - t)'", {"time.end=100"}).at({}, 201), 10);
 }
 
 }  // namespace kinlay

@@ -105,5 +105,41 @@ TEST(MeshFile, AnEmptyBoundaryFileIsRefused) {
                  "unbounded.cli is empty");
 }
 
+TEST(MeshFile, GmshsSignsAndParametersAreNoPartOfTheMesh) {
+  const MeshFile file = parse_gmsh(
+      "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n1 7 \"sea\"\n$EndPhysicalNames\n"
+      "$Entities\n0 2 1 0\n1 0 0 0 1 0 0 1 7 0\n2 0 0 0 0 1 0 1 -7 0\n1 0 0 0 1 1 0 0 "
+      "0\n$EndEntities\n"
+      "$Nodes\n1 3 1 3\n2 1 0 3\n1\n2\n3\n0 0 0\n1 0 0\n0 1 0\n$EndNodes\n"
+      "$Elements\n3 3 1 3\n1 1 1 1\n1 1 2\n1 2 1 1\n2 3 1\n2 1 2 1\n3 1 2 3\n$EndElements\n",
+      "");
+  EXPECT_EQ(file.polygons.named_edges.size(), 1u);
+  EXPECT_EQ(file.polygons.named_edges.at("sea").size(), 2u);
+  const MeshFile parametric = parse_gmsh(
+      "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$ParametricNodes\n3\n1 0 0 0 0 1\n2 4 0 0 1 1 0.5\n"
+      "3 0 3 0 2 1 0.1 0.2\n$EndParametricNodes\n$Elements\n1\n1 2 0 1 2 3\n$EndElements\n",
+      "");
+  EXPECT_EQ(mesh::Mesh(parametric.polygons).area(0), 6);
+}
+
+TEST(MeshFile, TelemacsOpenBoundariesPartWhereTheirCodesChange) {
+  MeshFile strip;  // nodes 1 to 5 along the south, and 6 to 10 back along the north
+  for (int k = 0; k < 10; ++k)
+    strip.polygons.nodes.push_back({k < 5 ? 1.0 * k : 9.0 - k, k < 5 ? 0.0 : 1.0});
+  for (mesh::Index k = 0; k < 4; ++k) {
+    strip.polygons.corners.insert(strip.polygons.corners.end(), {k, k + 1, 8 - k, 9 - k});
+    close_cell(strip.polygons);
+  }
+  std::string rows;
+  for (int node = 0; const std::string codes :
+                     {"4 5", "4 5", "5 4", "5 4", "2 2", "2 2", "5 4", "5 4", "2 2", "2 2"})
+    rows += codes + " 0 0 0 0 0 0 0 0 0 " + std::to_string(++node) + " 0\n";
+  parse_cli(rows, "", strip);
+  using Edges = std::vector<std::pair<mesh::Index, mesh::Index>>;
+  EXPECT_EQ(strip.polygons.named_edges.at("open_1"), (Edges{{0, 1}, {1, 2}}));
+  EXPECT_EQ(strip.polygons.named_edges.at("open_2"), (Edges{{2, 3}}));
+  EXPECT_EQ(strip.polygons.named_edges.at("open_3"), (Edges{{6, 7}}));
+}
+
 }  // namespace
 }  // namespace kinlay::io

@@ -23,9 +23,9 @@ TEST(Gridded, PackedTransposedAndFallingAxesAreUndone) {
         {3, 1, 0, 13, 11, 10, 103, 101, 100, 113, 111, 110, 303, 301, 300, -1, 311, 310},
         {{"scale_factor", "2"}, {"add_offset", "1"}, {"_FillValue", "-1"}, {"units", "m s**-1"}}}});
   const Gridded wind(path, "");
-  EXPECT_TRUE(wind.degrees() && wind.dated());
+  EXPECT_TRUE(wind.placement().degrees && wind.dated());
   EXPECT_EQ(wind.times(), (Numbers{86400, 90000, 97200}));
-  EXPECT_EQ(wind.extent().high.y, 54);
+  EXPECT_EQ(wind.placement().box.high.y, 54);
   const mesh::Point points[] = {{-9, 50.5}, {352, 53}, {-12, 51}};
   Numbers values(3);
   wind.sample(points, 86400 + 1800, values);

@@ -2,7 +2,7 @@
 #include "kinlay/io/table/points.hpp"
 #include "kinlay/io/table/series.hpp"
 #include "kinlay/io/units/date.hpp"
-#include "kinlay/io/vector/shapes.hpp"
+#include "kinlay/io/vector/features.hpp"
 #include "support.hpp"
 
 namespace kinlay::io {
@@ -177,10 +177,109 @@ TEST(Table, AChoiceAmongUnnamedColumnsIsNoted) {
 }
 
 TEST(Table, ARatingCurveIsReadInEitherOrderOfColumns) {
-  for (const char* text : {"stage (cm),flow\n100,5\n200,9", "Q,level\n5,1\n9,2", "1 5\n2 9"}) {
-    const Curve curve = read_curve(Table(text, ""), {.to = "m3/s"}, {.to = "m"});
-    EXPECT_NEAR(curve.at(1.5), 7, 1e-12) << text;
+  const auto rating = [](const std::string& text) {
+    return read_rating_curve(Table(text, ""), {.to = "m3/s"}, {.to = "m"});
+  };
+  for (const char* header : {"Q,level", "Q,H", "Flow,WSE", "Abfluss,Elevation", "Flow,Pegel",
+                             "A (m3/s),B", "A,B (m)", "Q Total (m3/s),W.S. Elev (m)"}) {
+    const Curve curve = rating(header + std::string("\n5,1\n9,2"));
+    EXPECT_NEAR(curve.at(1.5), 7, 1e-12) << header;
+    EXPECT_EQ(join(curve.notes), "") << header;
   }
+  EXPECT_NEAR(rating("stage (cm),flow\n100,5\n200,9").at(1.5), 7, 1e-12);
+  EXPECT_EQ(rating("Q (m3/s),Min Ch El (m),W.S. Elev (m)\n5,0,1\n9,0,2").at(1.5), 7);
+  for (const char* text : {"1 5\n2 9", "A,B\n1,5\n2,9"}) {
+    EXPECT_EQ(rating(text).at(1.5), 7);
+    EXPECT_TRUE(contains(join(rating(text).notes), "is taken for the levels")) << text;
+  }
+}
+
+TEST(Table, UnitsAreFoundAnywhereInAHeading) {
+  constexpr double cfs = 0.3048 * 0.3048 * 0.3048;
+  const std::pair<const char*, double> headings[] = {{"\"Discharge, cubic feet per second\"", cfs},
+                                                     {"Flow-CFS", cfs},
+                                                     {"FlowCFS", cfs},
+                                                     {"Qcfs", cfs},
+                                                     {"cfs_flow", cfs},
+                                                     {"Flow (cfs) at weir", cfs},
+                                                     {"Flow (in cfs)", cfs},
+                                                     {"Flow kcfs", 1000 * cfs},
+                                                     {"Q_ls", 1e-3},
+                                                     {"Q in litres per second", 1e-3},
+                                                     {"Q-m3-h", 1 / 3600.0},
+                                                     {"Total inflow", 1},
+                                                     {"Mill Creek flow", 1},
+                                                     {"Q_2", 1}};
+  for (const auto& [heading, value] : headings) {
+    const Series series = flow(std::string("Time-min,") + heading + "\n0,1\n2,1");
+    EXPECT_TRUE(near(series.values, {value, value})) << heading;
+    EXPECT_EQ(series.positions.back(), 120) << heading;
+    EXPECT_FALSE(contains(join(series.notes), "not understood")) << heading;
+  }
+  const Table dam("time,level_dam\n0,1", "");  // which UDUNITS would take for ten metres
+  EXPECT_EQ(read_series(dam, {.to = "m"}).values, Numbers{1});
+}
+
+TEST(Table, WhatAHeadingLeavesInDoubtIsNoted) {
+  const std::pair<const char*, const char*> headers[] = {
+      {"time,Flow-AF", "\"af\" in the heading is not understood"},
+      {"time,flow_1000_m3s", "\"1000\" in the heading is not understood"},
+      {"time,Flow (provisional)", "\"provisional\" in the heading is not understood"},
+      {"time_wk,flow", "\"wk\" in the heading is not understood"},
+      {"Zeit,flow", "column \"Zeit\" is taken for the times"},
+      {"Date Time,Prediction", "no units are stated"}};
+  for (const auto& [header, note] : headers) {
+    const char* rows = header[0] == 'D' ? "\n2024-02-01 00:00,1" : "\n0,1\n2,1";
+    EXPECT_TRUE(contains(join(flow(header + std::string(rows)).notes), note)) << header;
+  }
+  EXPECT_TRUE(contains(join(read_points(Table("a,b,c\n1,2,3", "")).notes), "taken for x and y"));
+  EXPECT_TRUE(contains(join(flow("0,1\n1,9999\n2,2").notes), "holds 9999, far above"));
+}
+
+TEST(Table, ALongTableStatesItsUnitsInAColumn) {
+  const std::string head = "x,y,site_no,time,value,unit_of_measure\n,,1,2024-02-01T00:00Z,5,l/s\n";
+  EXPECT_TRUE(near(flow(head + ",,1,2024-02-02T00:00Z,7,l/s").values, {0.005, 0.007}));
+  EXPECT_REFUSED(flow(head + ",,1,2024-02-02T00:00Z,7,ft"), "differs from row to row");
+  EXPECT_TRUE(contains(join(flow(head + ",,2,2024-02-02T00:00Z,7,l/s").notes), "one record"));
+  EXPECT_FALSE(has_points(Table(head, "")));
+}
+
+TEST(Table, ARowAboveTheHeaderNamesTheColumns) {
+  for (const std::string first : {"", "time"}) {
+    const Table table(first + "\tleft\tright\nt (min)\th (cm)\th (cm)\n0\t1\t2\n1\t3\t4", "");
+    const Series right = read_series(table, {.column = table.title(2), .to = "m"});
+    EXPECT_EQ(table.title(2), "right");
+    EXPECT_TRUE(near({right.at(0), right.at(60)}, {0.02, 0.04}));
+    EXPECT_REFUSED(table.column("h (cm)"), "2 columns called");
+  }
+}
+
+TEST(Table, ClocksWithoutColonsRunTo2400) {
+  const Numbers expected{utc("2024-02-01 00:00"), utc("2024-02-01 06:30")};
+  for (const char* form : {"Date,flow\n31Jan2024 2400,1\n01Feb2024 0630,2",
+                           "Date,Time,flow\n31Jan2024,2400,1\n01Feb2024,630,2",
+                           "31Jan2024 2400 1\n01Feb2024 0630 2"}) {
+    EXPECT_EQ(flow(form).positions, expected) << form;
+    EXPECT_EQ(flow(form).values, (Numbers{1, 2})) << form;
+    EXPECT_EQ(flow(form, {.date_format = "%d%b%Y %H%M"}).positions, expected) << form;
+  }
+  EXPECT_EQ(flow("date,hour,flow\n2024-02-01,6,1\n2024-02-01,7,1").positions[1],
+            utc("2024-02-01 07:00"));
+  EXPECT_EQ(flow("2024-02-01 1200\n2024-02-02 1300").values, (Numbers{1200, 1300}));
+}
+
+TEST(Table, CountedTimesTakeTheirUnitsOriginAndZoneFromTheCase) {
+  const char* serial = "date,flow\n45323.25,1\n45323.5,2";
+  EXPECT_EQ(flow(serial, {.units = "days since 1899-12-30"}).positions[0], utc("2024-02-01 06:00"));
+  EXPECT_EQ(flow(serial, {.units = "days since 1899-12-30", .time_zone = "+10:00"}).positions[0],
+            utc("2024-01-31 20:00"));
+  // 1 January of the Julian year 1 is 30 December of the Gregorian year 0.
+  EXPECT_EQ(parse_time_units("hours since 1-1-1 00:00:0.0", Calendar::mixed).origin,
+            midnight(0, 12, 30));
+  EXPECT_EQ(parse_time_units("days since 1582-10-04", Calendar::mixed).origin,
+            midnight(1582, 10, 14));
+  EXPECT_EQ(parse_time_units("s since 1970-01-01 00:00:00 00:00").origin, 0);
+  EXPECT_EQ(parse_time_units("s since 1970-01-01 06:00:00 6:00").origin, 0);
 }
 
 TEST(Points, CloudsAndPolygonsComeFromTables) {
@@ -188,14 +287,14 @@ TEST(Points, CloudsAndPolygonsComeFromTables) {
   const PointCloud cloud = read_point_cloud(table, {.to = "m"});
   EXPECT_TRUE(near(cloud.values, {0.3048, 0.6096, 0.9144, 1.524, 1.8288}));
   EXPECT_EQ(cloud.points[3].x, 6);
-  EXPECT_FALSE(cloud.degrees);
-  EXPECT_TRUE(read_point_cloud(Table("Lat,Lon,z\n1,2,3", "")).degrees);
-  EXPECT_EQ(read_points(Table("Lat,Lon,z\n1,2,3", ""))[0].x, 2);
+  EXPECT_FALSE(cloud.placement.degrees);
+  EXPECT_TRUE(read_point_cloud(Table("Lat,Lon,z\n1,2,3", "")).placement.degrees);
+  EXPECT_EQ(read_points(Table("Lat,Lon,z\n1,2,3", "")).points[0].x, 2);
 
   const auto polygons = [](const char* text) {
-    return read_shapes(Table(text, "")).regions.size();
+    return read_features(Table(text, "")).items.size();
   };
-  EXPECT_EQ(read_shapes(table).regions.size(), 2u);
+  EXPECT_EQ(read_features(table).items.size(), 2u);
   EXPECT_EQ(polygons("0,0\n1,0\n1,1\n\n5,5\n6,5\n6,6"), 2u);
   EXPECT_EQ(polygons("0,0\n1,0\n1,1\n0,0\n5,5\n6,5\n6,6"), 2u);
   EXPECT_EQ(polygons("id,x,y\n1,0,0\n\n2,1,0\n\n3,1,1\n\n4,0,1"), 1u);

@@ -127,6 +127,10 @@ def test_meshes_match_their_sources(cli, data, kind):
             assert [facts["area"]] == as_printed(area, 7)
         assert facts["degrees"] == (name in IN_DEGREES)
         assert ("cannot_run" in facts) == (name == "unordered_ids.2dm")  # its two cells overlap
+        if name == "SimpleChannel.2dm":  # BASEMENT's, whose cells hold the bed
+            rows = [line.split() for line in (folder / name).read_text().splitlines()]
+            bed = [float(row[6]) for row in rows if row[:1] == ["E3T"]]
+            text = text.replace("z 0 .. 0", f"z {min(bed)} .. {max(bed)}")
         check_beds(facts, text)
         check_boundaries(facts, text)
 

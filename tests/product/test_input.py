@@ -1,6 +1,7 @@
 """Cases whose files are as users have them: what is refused, and what draws a warning."""
 
 import csv
+import shutil
 from pathlib import Path
 
 import netCDF4
@@ -55,15 +56,17 @@ def test_a_projection_that_stretches_the_terrain_draws_a_warning(cli):
 
 
 def test_a_raster_too_large_to_run_is_refused_before_it_is_read(cli):
-    """Were it read, it would be refused as empty: its values all lie beyond those of terrain."""
     (cli.folder / "dem.vrt").write_text(
         '<VRTDataset rasterXSize="14000" rasterYSize="14000">'
         "<GeoTransform>0,1,0,0,0,-1</GeoTransform>"
-        '<VRTRasterBand dataType="Float32" band="1"><NoDataValue>1e35</NoDataValue>'
-        "<HideNoDataValue>1</HideNoDataValue></VRTRasterBand></VRTDataset>"
+        '<VRTRasterBand dataType="Float32" band="1"/></VRTDataset>'
     )
     tracers = "[tracer]\n" + "".join(f"t{k} = 0\n" for k in range(100))
-    assert "TB of memory" in said(cli, case("file = 'dem.vrt'\nlayers = 200", tracers), status=2)
+    timer = shutil.which("time") or pytest.skip("install time to measure memory")
+    file = cli.case(case("file = 'dem.vrt'\nlayers = 200", tracers))
+    message = cli("check", file, status=2, launcher=[timer, "-f", "%M"]).stderr
+    assert "TB of memory" in message
+    assert 1000 * int(message.split()[-1]) < 14000**2  # its values take 8 bytes each
 
 
 def test_a_mesh_that_is_cut_short_or_has_no_bed_draws_a_warning(cli):

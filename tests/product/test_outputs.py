@@ -132,6 +132,16 @@ def test_vtk_reads_the_layers(request, run, volumes):
     assert (folder / "results.pvd").read_text().count("<DataSet") == 4
 
 
+def test_geotiffs_have_no_data_where_the_ground_stayed_dry(cli):
+    pond = "mesh = { x = [0, 4], y = [0, 2], cells = [4, 2] }\nbed.elevation = 'x'\n"
+    folder = cli.run(pond + "initial.level = 2\ntime.end = 1\noutput.geotiff = true")
+    wet = {"max_level": [2, 2], "max_depth": [1.5, 0.5], "max_speed": [0, 0]}
+    for name, values in wet.items():
+        command = ["gdal_translate", "-q", "-of", "XYZ", folder / f"{name}.tif", "/vsistdout/"]
+        found = np.loadtxt(subprocess.check_output(command, text=True).splitlines())
+        np.testing.assert_allclose(found[:4, 2], [*values, np.nan, np.nan], atol=1e-12)
+
+
 def test_output_choices_change_no_bit(cli):
     plain = cli.run(CHANNEL, name="plain")
     busy = "[output]\ninterval = 0.07\ngauge_interval = 0.013\ncheckpoint_interval = 1\nvtk = true"

@@ -1,10 +1,12 @@
 // A case: its description in TOML, and what that description means.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <filesystem>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -42,6 +44,26 @@ struct OutputSettings {
   bool vtk = false;
 };
 
+/// What was understood of one field of the case.
+struct InputSummary {
+  std::string key;
+  std::string source;        ///< its files, with their columns and units, or its form
+  std::string units;         ///< of the figures here; empty if it has none
+  double low = 0, high = 0;  ///< where and when it was tried
+  solver::Field field;
+  bool on_cells = false;  ///< whether it has one value in each cell, that varies among them
+  /// For one that is the same everywhere and varies in time: samples that include its own rows.
+  std::vector<double> times, values;
+  std::optional<double> total;                  ///< of a discharge or a rate, over the run
+  std::optional<std::array<double, 2>> period;  ///< that its rows or frames span
+};
+
+/// The polygons that one key names.
+struct Outline {
+  std::string key;
+  std::vector<std::vector<mesh::Point>> rings;
+};
+
 struct Case {
   solver::Problem problem;
   std::string name;  ///< the case file's stem
@@ -58,12 +80,24 @@ struct Case {
   /// What a resumed run must share with its checkpoint: each key that bears on the solution, with
   /// its value as text or, for files and arrays, a digest of the content.
   std::map<std::string, std::string> identity;
+  /// The keys left at their defaults. A checkpoint from before such a key existed may lack it.
+  std::set<std::string> defaults;
+  std::vector<InputSummary> inputs;
+  std::vector<Outline> outlines;
 };
+
+/// The note on a case, or the warning of a run, that is dry from start to end.
+inline constexpr const char* no_water_note =
+    "the run holds no water and receives none; check that initial.level lies above the bed, which "
+    "is positive up, or add an inflow";
 
 /// Reads and checks everything that the case names. Throws InputError.
 Case read_case(const CaseSource& source);
 
-/// What would run and how large it is, in a few lines.
+/// What would run, how large it is, and what was understood of its inputs.
 std::string describe(const Case& description);
+
+/// The range of one of its inputs and, for a series, the peak, the volume and the period.
+std::string describe(const InputSummary& input, const Case& description);
 
 }  // namespace kinlay

@@ -1,7 +1,8 @@
 kinlay_require(ZLIB zlib1g-dev)
+find_package(Threads REQUIRED)
 kinlay_layer(io kinlay_mesh FOLDERS file units geo netcdf table raster vector mesh)
 target_link_libraries(kinlay_io PRIVATE PkgConfig::netcdf PkgConfig::udunits ZLIB::ZLIB
-                      nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+                      nlohmann_json::nlohmann_json Threads::Threads ${CMAKE_DL_LIBS})
 
 # GDAL takes longer to load than a small case takes to run, so it is opened on first use (gdal.cpp),
 # under the name of the version whose headers were compiled against.

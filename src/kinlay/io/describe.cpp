@@ -12,7 +12,7 @@
 #include "kinlay/io/table/points.hpp"
 #include "kinlay/io/table/series.hpp"
 #include "kinlay/io/units/date.hpp"
-#include "kinlay/io/vector/shapes.hpp"
+#include "kinlay/io/vector/features.hpp"
 #include "kinlay/mesh/plane.hpp"
 #include "kinlay/mesh/polygons.hpp"
 
@@ -35,12 +35,12 @@ void put_extent(Facts& facts, const mesh::Box& box) {
   put(facts, "y", std::vector{box.low.y, box.high.y});
 }
 
-void put_place(Facts& facts, const mesh::Box& box, const Crs& crs, bool degrees) {
-  put_extent(facts, box);
-  put(facts, "degrees", degrees);
-  put_text(facts, "crs", crs.name);
-  if (crs.epsg != 0) put(facts, "epsg", crs.epsg);
-  if (degrees) put(facts, "suggested_crs", utm_zone(box.middle()));
+void put_place(Facts& facts, const Placement& placement) {
+  put_extent(facts, placement.box);
+  put(facts, "degrees", placement.degrees);
+  put_text(facts, "crs", placement.crs ? placement.crs.name : placement.unknown_crs);
+  if (placement.crs.epsg != 0) put(facts, "epsg", placement.crs.epsg);
+  if (placement.degrees) put(facts, "suggested_crs", utm_zone(placement.box.middle()));
 }
 
 void put_period(Facts& facts, const std::vector<double>& times, bool dated) {
@@ -50,30 +50,36 @@ void put_period(Facts& facts, const std::vector<double>& times, bool dated) {
   put(facts, "end", dated ? Facts(format_date(last)) : Facts(last));
 }
 
-Facts statistics(const std::vector<double>& values, const std::string& units,
-                 Facts facts = Facts::object()) {
+struct Tally {
   double low = HUGE_VAL, high = -HUGE_VAL, sum = 0;
-  std::size_t count = 0;
-  for (const double value : values) {
-    if (std::isnan(value)) continue;
-    low = std::min(low, value);
-    high = std::max(high, value);
-    sum += value;
-    ++count;
+  std::size_t count = 0, missing = 0;
+
+  Tally& add(const std::vector<double>& values) {
+    for (const double value : values) {
+      ++(std::isnan(value) ? missing : count);
+      if (std::isnan(value)) continue;
+      low = std::min(low, value);
+      high = std::max(high, value);
+      sum += value;
+    }
+    return *this;
   }
+};
+
+Facts statistics(const Tally& tally, const std::string& units, Facts facts = Facts::object()) {
   put_text(facts, "units", units);
-  if (count > 0) {
-    put(facts, "min", low);
-    put(facts, "max", high);
-    put(facts, "mean", sum / double(count));
+  if (tally.count > 0) {
+    put(facts, "min", tally.low);
+    put(facts, "max", tally.high);
+    put(facts, "mean", tally.sum / double(tally.count));
   }
-  put(facts, "missing", values.size() - count);
+  put(facts, "missing", tally.missing);
   return facts;
 }
 
 Facts variable_facts(const MeshVariable& variable, Facts facts = Facts::object()) {
   put(facts, "on", variable.location == Location::node ? "nodes" : "cells");
-  return statistics(variable.values, variable.units, std::move(facts));
+  return statistics(Tally().add(variable.values), variable.units, std::move(facts));
 }
 
 void put_boundaries(Facts& facts, const mesh::Mesh& mesh) {
@@ -114,7 +120,7 @@ void put_cells(Facts& facts, const mesh::Polygons& polygons, const MeshFile& fil
   put(facts, "quadrilaterals", by_sides[1]);
   put(facts, "other_polygons", by_sides[2]);
   put(facts, "area", area);
-  put_place(facts, mesh::bounds(polygons.nodes), file.crs, file.degrees);
+  put_place(facts, file.placement);
 }
 
 void put_mesh(Facts& facts, const std::filesystem::path& path) {
@@ -139,20 +145,24 @@ void put_mesh(Facts& facts, const std::filesystem::path& path) {
   put(facts, "notes", file.notes);
 }
 
-void put_raster(Facts& facts, const Raster& raster) {
+/// A raster of any size, a strip at a time.
+void put_raster(Facts& facts, const RasterSource& raster) {
   const mesh::Grid& grid = raster.grid;
-  const Facts values = statistics(raster.values, raster.units);
-  const auto cells = raster.values.size() - values["missing"].get<std::size_t>();
+  Tally tally;
+  const mesh::Index stride = std::max(1, 4'000'000 / grid.nx);
+  for (mesh::Index row = 0; row < grid.ny; row += stride)
+    tally.add(raster.read({0, row, grid.nx, std::min(stride, grid.ny - row)}).values);
   put(facts, "kind", "raster");
   put(facts, "format", raster.format);
   put(facts, "columns", grid.nx);
   put(facts, "rows", grid.ny);
-  put(facts, "cells", cells);
+  put(facts, "cells", tally.count);
   put(facts, "dx", grid.dx);
   put(facts, "dy", grid.dy);
-  put(facts, "area", double(cells) * grid.dx * grid.dy);
-  put_place(facts, mesh::bounds(grid), raster.crs, raster.degrees);
-  put(facts, "values", values);
+  put(facts, "area", double(tally.count) * grid.dx * grid.dy);
+  put_place(facts, raster.placement);
+  put(facts, "values", statistics(tally, raster.meaning.units));
+  if (!raster.notes->empty()) put(facts, "notes", *raster.notes);
 }
 
 void put_gridded(Facts& facts, const std::filesystem::path& path) {
@@ -162,22 +172,35 @@ void put_gridded(Facts& facts, const std::filesystem::path& path) {
   put(facts, "format", "NetCDF");
   for (const std::string& name : names) {
     const Gridded field(path, name);
-    if (name == names[0]) put_place(facts, field.extent(), field.crs(), field.degrees());
+    if (name == names[0]) put_place(facts, field.placement());
     Facts& about = facts["variables"][name];
-    put_text(about, "units", field.units());
+    put_text(about, "units", field.meaning().units);
     put(about, "frames", field.times().size());
     put_period(about, field.times(), field.dated());
   }
 }
 
+/// With no key to say what is wanted, each usual quantity is tried.
+std::string any_units(const Table& table, std::size_t column) {
+  std::string units = table.columns()[column].units;
+  for (const char* to : {"m3/s", "m/s", "m", "Pa"}) {
+    if (units.empty()) units = heading_units(table.columns()[column], to).units;
+  }
+  const bool values = units.empty() && name_key(table.columns()[column].name) == "value";
+  return values ? column_meaning(table, column, {.to = "1"}).units : units;
+}
+
 void put_table(Facts& facts, const Table& table) {
-  const bool series = has_times(table), points = has_points(table);
+  const bool series = has_times(table);
+  // An agency may repeat its station's place on every row of a series.
+  const Placement placement = has_points(table) ? read_points(table).placement : Placement{};
+  const bool points =
+      has_points(table) && !(series && placement.box.width() + placement.box.height() == 0);
   put(facts, "kind", series && !points ? "series" : points ? "points" : "table");
   put(facts, "rows", table.rows());
   std::vector<std::size_t> taken;
   if (points) {
-    const mesh::Box box = mesh::bounds(read_points(table));
-    put_place(facts, box, {}, in_degrees(table, box));
+    put_place(facts, placement);
   } else if (series) {
     const Times times = read_times(table);
     put_period(facts, times.seconds, times.dated);
@@ -190,17 +213,42 @@ void put_table(Facts& facts, const Table& table) {
     if (std::ranges::count(taken, k) > 0 || !table.numeric(k)) continue;
     Facts about = Facts::object();
     put_text(about, "description", column.description);
-    std::string name = facts["columns"].contains(column.name) ? column.heading : column.name;
-    if (name.empty() || facts["columns"].contains(name)) name = fmt::format("column {}", k + 1);
-    put(facts["columns"], name,
-        statistics(numbers_or_gaps(table, k), column.units, std::move(about)));
+    put(facts["columns"], table.title(k),
+        statistics(Tally().add(numbers_or_gaps(table, k)), any_units(table, k), std::move(about)));
   }
 }
 
-void put_shapes(Facts& facts, const Shapes& shapes) {
-  put(facts, "kind", "polygons");
-  put(facts, "polygons", shapes.regions.size());
-  put_place(facts, mesh::bounds(shapes.regions), shapes.crs, shapes.degrees);
+/// The facts of each of a file's sheets or layers, or of the file itself if it has just one.
+void put_parts(Facts& facts, const char* kind, const std::vector<std::string>& names,
+               const std::function<void(Facts&, const std::string&)>& put_part) {
+  if (names.size() < 2) return put_part(facts, "");
+  put(facts, "kind", kind);
+  for (const std::string& name : names) {
+    Facts about = Facts::object();
+    try {
+      put_part(about, name);
+    } catch (const InputError& error) {
+      put(about, "cannot_read", error.what());
+    }
+    put(facts[kind], name, std::move(about));
+  }
+}
+
+void put_layer(Facts& facts, const Features& features) {
+  std::size_t points = 0, lines = 0, polygons = 0;
+  for (const Feature& feature : features.items) {
+    points += feature.points.size();
+    lines += feature.lines.size();
+    polygons += feature.polygons.size();
+  }
+  put(facts, "kind", polygons > 0 ? "polygons" : lines > 0 ? "lines" : "points");
+  if (polygons > 0) put(facts, "polygons", polygons);
+  if (lines > 0) put(facts, "lines", lines);
+  if (points > 0) put(facts, "points", points);
+  put_place(facts, features.layer->placement);
+  std::vector<std::string> names;
+  for (const Column& field : features.layer->fields) names.push_back(field.heading);
+  put(facts, "attributes", names);
 }
 
 Facts facts_about(const std::filesystem::path& file) {
@@ -211,16 +259,23 @@ Facts facts_about(const std::filesystem::path& file) {
       put_mesh(facts, file);
       break;
     case FileKind::raster:
-      put_raster(facts, read_raster(file));
+      put_raster(facts, open_raster(file));
+      if (is_vector_file(file)) put(facts, "layers", layer_names(file));
       break;
     case FileKind::gridded:
       put_gridded(facts, file);
       break;
     case FileKind::table:
-      put_table(facts, read_table(file));
+      put_parts(facts, "sheets",
+                is_workbook(file) ? layer_names(file, false) : std::vector<std::string>{},
+                [&](Facts& about, const std::string& sheet) {
+                  put_table(about, read_table(file, sheet));
+                });
       break;
     case FileKind::shapes:
-      put_shapes(facts, read_shapes(file));
+      put_parts(facts, "layers", layer_names(file), [&](Facts& about, const std::string& layer) {
+        put_layer(about, read_features(file, {Geometry::any, layer}));
+      });
       break;
   }
   return facts;

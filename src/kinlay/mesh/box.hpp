@@ -57,15 +57,23 @@ inline double rounding_near(Point point) {
   return 8 * std::numeric_limits<double>::epsilon() * (std::abs(point.x) + std::abs(point.y));
 }
 
-inline Point centre_of(const Grid& grid, Index cell) {
-  const Index i = cell % grid.nx, j = cell / grid.nx;
+inline Point centre_of(const Grid& grid, Index i, Index j) {
   return {grid.origin.x + (i + 0.5) * grid.dx, grid.origin.y + (j + 0.5) * grid.dy};
+}
+
+inline Point centre_of(const Grid& grid, Index cell) {
+  return centre_of(grid, cell % grid.nx, cell / grid.nx);
+}
+
+/// Whether a point lies within the grid's edges, round-off aside.
+inline bool covers(const Grid& grid, Point point) {
+  const Box box = bounds(grid);
+  return box.grown(rounding_near(box.high)).holds(point);
 }
 
 /// The cell that holds a point, whether inside the domain or not; none beyond the grid's edges.
 inline Index cell_at(const Grid& grid, Point point) {
-  const Box box = bounds(grid);
-  if (!box.grown(rounding_near(box.high)).holds(point)) return none;
+  if (!covers(grid, point)) return none;
   const auto place = [](double steps, Index count) {
     return Index(std::clamp(steps, 0.0, count - 1.0));
   };

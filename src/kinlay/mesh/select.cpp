@@ -1,5 +1,7 @@
 #include "kinlay/mesh/select.hpp"
 
+#include <array>
+
 #include "kinlay/mesh/box_tree.hpp"
 #include "kinlay/mesh/plane.hpp"
 
@@ -83,17 +85,45 @@ bool any_holds(std::span<const Region> regions, Point point) {
   return std::ranges::any_of(regions, [&](const Region& region) { return region.holds(point); });
 }
 
-std::vector<Index> cells_in(const Mesh& mesh, std::span<const Region> regions) {
+std::optional<Point> self_crossing(std::span<const Point> ring) {
+  const auto edge = [&](Index k) { return std::array{ring[k], ring[(k + 1) % ring.size()]}; };
+  const auto count = Index(ring.size());
+  const BoxTree tree(count, [&](Index k) { return bounds(edge(k)); });
+  std::optional<Point> found;
+  for (Index k = 0; k < count && !found; ++k) {
+    const Point a = edge(k)[0], b = edge(k)[1];
+    tree.search(bounds(edge(k)), [&](Index other) {
+      const Point c = edge(other)[0], d = edge(other)[1];
+      const double to_c = cross(b - a, c - a), to_d = cross(b - a, d - a);
+      if (to_c == 0 && dot(c - a, c - b) < 0) found = c;
+      if (to_c * to_d < 0 && cross(d - c, a - c) * cross(d - c, b - c) < 0)
+        found = c + to_c / (to_c - to_d) * (d - c);
+    });
+  }
+  return found;
+}
+
+void for_each_cell_in(const Mesh& mesh, std::span<const Region> regions,
+                      const std::function<void(Index cell, Index region)>& visit) {
   const BoxTree tree(Index(regions.size()), [&](Index k) { return regions[k].box(); });
+  Index cell = 0;
   Point centre;
-  bool held = false;
-  const std::function<void(Index)> test = [&](Index k) { held = held || regions[k].holds(centre); };
-  return cells_where(mesh, [&](Index cell) {
+  const std::function<void(Index)> test = [&](Index k) {
+    if (regions[k].holds(centre)) visit(cell, k);
+  };
+  for (; cell < mesh.cells(); ++cell) {
+    if (!mesh.inside(cell)) continue;
     centre = mesh.centre(cell);
-    held = false;
     tree.search({centre, centre}, test);
-    return held;
+  }
+}
+
+std::vector<Index> cells_in(const Mesh& mesh, std::span<const Region> regions) {
+  std::vector<Index> cells;
+  for_each_cell_in(mesh, regions, [&](Index cell, Index) {
+    if (cells.empty() || cells.back() != cell) cells.push_back(cell);
   });
+  return cells;
 }
 
 std::vector<Index> cells_in_disc(const Mesh& mesh, Point centre, double radius) {
@@ -107,6 +137,12 @@ std::vector<Face> outline_along(const Mesh& mesh, std::span<const Point> line) {
   std::vector<Face> faces = mesh.outline();
   std::erase_if(faces, [&](Face face) { return !runs_along(mesh, face, line); });
   return faces;
+}
+
+double length_of(const Mesh& mesh, std::span<const Face> faces) {
+  double length = 0;
+  for (const Face face : faces) length += mesh.side(face).length;
+  return length;
 }
 
 std::vector<Face> faces_across(const Mesh& mesh, std::span<const Point> line) {

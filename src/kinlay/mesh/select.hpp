@@ -1,6 +1,8 @@
 // Choosing cells and faces by what users draw.
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -23,8 +25,15 @@ class Region {
   Box box_;
 };
 
+/// A place at which a ring crosses or runs over itself, if there is one.
+std::optional<Point> self_crossing(std::span<const Point> ring);
+
 Box bounds(std::span<const Region> regions);
 bool any_holds(std::span<const Region> regions, Point point);
+
+/// Visits each inside cell, in order, with each region that holds its centre.
+void for_each_cell_in(const Mesh& mesh, std::span<const Region> regions,
+                      const std::function<void(Index cell, Index region)>& visit);
 
 /// The inside cells whose centres lie in any of the regions, in order.
 std::vector<Index> cells_in(const Mesh& mesh, std::span<const Region> regions);
@@ -35,6 +44,8 @@ std::vector<Index> cells_in_disc(const Mesh& mesh, Point centre, double radius);
 /// The faces of the outline along a polyline: those whose middles lie beside it, less than a cell
 /// from it, and that run its way (on a grid, whose outline is a staircase: are not square to it).
 std::vector<Face> outline_along(const Mesh& mesh, std::span<const Point> line);
+
+double length_of(const Mesh& mesh, std::span<const Face> faces);
 
 /// The unbroken chain of faces that stands for a polyline: those that part the centres on its left
 /// from those on its right. Each is given from the cell on the left, so discharge out of them is

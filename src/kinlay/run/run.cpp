@@ -144,11 +144,19 @@ void Run::step(double limit) {
   });
 }
 
+void Run::warn_if_dry() {
+  const solver::Budget budget = solver_->budget();
+  const auto moved = [](const solver::Share& term) { return term.entered.volume != 0; };
+  const bool dry = budget.initial.volume == 0 && std::ranges::none_of(budget.shares, moved);
+  if (dry && std::ranges::count(description_.notes, no_water_note) == 0) warn(no_water_note);
+}
+
 void Run::conclude(Status status) {
   const Stopwatch watch;
   if (recorder_) recorder_->pause();
   progress_.output_seconds += watch.seconds();
   status_ = status;
+  if (status == Status::finished) warn_if_dry();
   write_summary();
   if (status == Status::finished) close();
 }

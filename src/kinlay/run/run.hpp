@@ -36,6 +36,7 @@ class Run {
   void resume();
   void require_open() const;
   void start();
+  void warn_if_dry();
   void conclude(Status status);
   void fail(const std::string& error);
   void measure();

@@ -14,7 +14,9 @@ constexpr Scope known_scopes[] = {
      "title mesh:mesh bed:bed initial:initial physics:physics forcing:forcing boundary:boundaries "
      "source:sources tracer:tracers particles:particles scheme:scheme time:time output:output "
      "gauges sections"},
-    {"mesh", "x y cells cell_size edges file variable clip layers periodic crs source_crs"},
+    {"mesh",
+     "x y cells cell_size edges file variable layer units positive nodata clip:selection layers "
+     "periodic crs source_crs"},
     {"bed", "elevation:field friction:friction"},
     {"friction", "law"},
     {"initial", "level:field depth:field u:field v:field from:from"},
@@ -26,21 +28,23 @@ constexpr Scope known_scopes[] = {
     {"seawater", "temperature salinity"},
     {"forcing",
      "wind:wind wind_stress:vector pressure:field rain:field evaporation:field infiltration:field"},
-    {"wind", "x:field y:field drag air_density"},
+    {"wind", "x:field y:field speed:field direction:field drag air_density"},
     {"vector", "x:field y:field"},
     {"boundaries", "*:boundary"},
     {"boundary",
-     "type value:field profile:field depth:field u:field v:field slope until tracers:values line "
+     "type value:field profile:field depth:field u:field v:field slope until tracers:values "
+     "line:selection each:selection "
      "where inverse_barometer reference_pressure"},
     {"sources", "*:source"},
-    {"source", "at radius polygon discharge:field tracers:values"},
+    {"source",
+     "at:selection radius polygon:selection each:selection discharge:field tracers:values"},
     {"values", "*:field"},
     {"tracers", "*:tracer"},
     {"tracer",
      "initial:field units density_coefficient diffusivity:directions schmidt decay settling "
      "deposits rain evaporates"},
-    {"particles", "at:points s release"},
-    {"points", "file crs"},
+    {"particles", "at:selection s release"},
+    {"selection", "file layer sheet crs name select x_column y_column"},
     {"scheme", "order cfl theta audit skip_still_water"},
     {"time", "end step start"},
     {"output",
@@ -49,9 +53,10 @@ constexpr Scope known_scopes[] = {
     {"field",
      "file column along time_column x_column y_column time_zone date_format max_gap interpolation "
      "variable time crs fill series points base:field zones:zone tide:constituent mean:field "
-     "supplied "
+     "supplied sheet layer select attribute classes time_units time_offset accumulation positive "
+     "nodata "
      "units scale offset"},
-    {"zone", "polygon value:field add:field"},
+    {"zone", "polygon:selection value:field add:field"},
     {"constituent", "name period amplitude:field phase:field"},
 };
 

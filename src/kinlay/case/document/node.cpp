@@ -43,8 +43,18 @@ Node& Node::append(Kind item_kind, std::string_view key) {
   return item;
 }
 
+Node& Node::append_default(Kind item_kind, std::string_view key) {
+  Node& item = append(item_kind, key);
+  item.defaulted = true;
+  return item;
+}
+
 void Node::remove(std::string_view key) {
   std::erase_if(items_, [key](const auto& item) { return item->name == key; });
+}
+
+void Node::remove(const Node& item) {
+  std::erase_if(items_, [&item](const auto& each) { return each.get() == &item; });
 }
 
 void Node::reset(Kind new_kind) {
@@ -68,6 +78,21 @@ void Node::copy(const Node& scalar, std::string_view key) {
   Node& item = append(scalar.kind, key);
   item.value = scalar.value;
   item.content = scalar.content;
+}
+
+Node& Node::clone(const Node& other, std::string_view key) {
+  copy(other, key);
+  Node& item = *items_.back();
+  item.used = false;
+  item.line = other.line;
+  item.origin = other.origin;
+  for (const auto& inner : other.items_) item.clone(*inner, inner->name);
+  return item;
+}
+
+const Node* Node::peek(std::string_view key) const {
+  const auto found = std::ranges::find(items_, key, &Node::name);
+  return is_table() && found != items_.end() ? found->get() : nullptr;
 }
 
 Node* Node::find(std::string_view key) {
@@ -159,18 +184,18 @@ std::size_t Node::choice(std::span<const std::string_view> names) const {
 
 double Node::number_or(std::string_view key, double fallback, Range range) {
   if (const Node* item = find(key)) return item->number(range);
-  return append(Kind::number, key).value = fallback;
+  return append_default(Kind::number, key).value = fallback;
 }
 
 bool Node::boolean_or(std::string_view key, bool fallback) {
   if (const Node* item = find(key)) return item->boolean();
-  append(Kind::boolean, key).value = fallback;
+  append_default(Kind::boolean, key).value = fallback;
   return fallback;
 }
 
 Node& Node::text_or(std::string_view key, std::string_view fallback) {
   if (Node* item = find(key)) return *item;
-  Node& item = append(Kind::text, key);
+  Node& item = append_default(Kind::text, key);
   item.content = fallback;
   return item;
 }
@@ -183,6 +208,7 @@ std::string Node::optional_text(std::string_view key) {
 std::string Node::key() const {
   if (!parent) return "";
   const std::string above = parent->key();
+  if (parent->is_table() && name.empty() && is_table() && parent->parent) return above;
   if (parent->is_table()) return above + (above.empty() ? "" : ".") + toml_key(name);
   const auto& siblings = parent->items_;
   const auto place = std::ranges::find(siblings, this, &std::unique_ptr<Node>::get);

@@ -40,12 +40,13 @@ class Node {
   enum class Kind : std::uint8_t { boolean, number, text, date, array, table };
 
   Kind kind = Kind::table;
-  bool used = false;    ///< whether a reader has looked it up
-  int line = 0;         ///< 0 for a default or an override
-  double value = 0;     ///< a number or a boolean
-  std::string content;  ///< text, or a date as it is written in TOML
-  std::string name;     ///< its key in the table that holds it
-  std::string digest;   ///< of the files or supplied values that it names
+  bool used = false;       ///< whether a reader has looked it up
+  bool defaulted = false;  ///< whether a reader wrote it in
+  int line = 0;            ///< 0 for a default or an override
+  double value = 0;        ///< a number or a boolean
+  std::string content;     ///< text, or a date as it is written in TOML
+  std::string name;        ///< its key in the table that holds it
+  std::string digest;      ///< of the files or supplied values that it names
   Node* parent = nullptr;
   std::shared_ptr<const std::string> origin;  ///< the file or the override; null: the parent's
 
@@ -60,14 +61,19 @@ class Node {
   std::vector<Node*> items() const;
   Node& append(Kind item_kind, std::string_view key = {});
   void remove(std::string_view key);
+  void remove(const Node& item);
   /// Becomes an empty value of another kind.
   void reset(Kind new_kind);
   /// Spells out a shorthand: a value that is not a table becomes { key = value }.
   Node& expand(std::string_view key);
   /// Adds a copy of a number or of text to this table.
   void copy(const Node& scalar, std::string_view key);
+  /// Adds a copy of any value, which keeps the place where it was written and is yet to be read.
+  Node& clone(const Node& other, std::string_view key);
 
   Node* find(std::string_view key);
+  /// The same without marking it as read; null too if this is no table.
+  const Node* peek(std::string_view key) const;
   Node& require(std::string_view key, std::string_view example);
   /// The table under `key`, which is added if it is missing.
   Node& table(std::string_view key);
@@ -118,6 +124,7 @@ class Node {
   };
 
  private:
+  Node& append_default(Kind item_kind, std::string_view key);
   [[noreturn]] void refuse(std::string_view problem) const;
 
   std::vector<std::unique_ptr<Node>> items_;

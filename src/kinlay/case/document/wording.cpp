@@ -39,6 +39,37 @@ std::string listed(const std::vector<std::string>& names, std::string_view last)
 
 std::optional<std::string> nearest(std::string_view word, const std::vector<std::string>& names) {
   const std::string typed = io::lower(word.substr(0, 64));
+  // Other models' words, which no spelling would lead to, or would lead astray.
+  constexpr std::pair<std::string_view, std::string_view> synonyms[] = {
+      {"stage", "level"},
+      {"wse", "level"},
+      {"wsel", "level"},
+      {"head", "level"},
+      {"elevation", "level"},
+      {"tide", "level"},
+      {"water_level", "level"},
+      {"stage_hydrograph", "level"},
+      {"flow", "discharge"},
+      {"inflow", "discharge"},
+      {"q", "discharge"},
+      {"hydrograph", "discharge"},
+      {"flow_hydrograph", "discharge"},
+      {"flowrate", "discharge"},
+      {"outflow", "open"},
+      {"free", "open"},
+      {"roughness", "friction"},
+      {"manning", "friction"},
+      {"terrain", "elevation"},
+      {"dem", "elevation"},
+      {"bathymetry", "elevation"},
+      {"precipitation", "rain"},
+      {"duration", "end"},
+      {"courant", "cfl"}};
+  for (const auto& [theirs, ours] : synonyms) {
+    if (typed == theirs && std::ranges::count(names, ours) > 0 &&
+        std::ranges::count(names, typed) == 0)
+      return std::string(ours);
+  }
   std::optional<std::string> best;
   std::size_t least = std::string::npos;
   for (const std::string& name : names) {

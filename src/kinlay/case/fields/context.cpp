@@ -1,10 +1,13 @@
 #include "kinlay/case/fields/context.hpp"
 
+#include <glob.h>
+
 #include <algorithm>
 
 #include "kinlay/case/document/limits.hpp"
 #include "kinlay/case/document/wording.hpp"
 #include "kinlay/io/file/text.hpp"
+#include "kinlay/io/units/date.hpp"
 #include "kinlay/io/units/units.hpp"
 
 namespace kinlay::input {
@@ -40,7 +43,11 @@ double Context::last_time(const Use& use) const {
 }
 
 void Context::note(const Node& about, std::string_view text) {
-  notes.push_back(fmt::format("{}: {}", about.key(), text));
+  io::add_once(notes, fmt::format("{}: {}", about.key(), text));
+}
+
+void Context::note_all(const Node& about, const io::Notes& texts) {
+  for (const std::string& text : texts) note(about, text);
 }
 
 fs::path Context::path(Node& node) const {
@@ -63,6 +70,30 @@ fs::path Context::file(Node& node) const {
   node.fail("there is no file {}; paths are relative to the folder of the case", found.string());
 }
 
+std::vector<fs::path> Context::files(Node& node) const {
+  std::vector<fs::path> found;
+  if (node.is_array()) {
+    if (node.size() == 0) node.fail("is empty; give the name of a file");
+    for (Node* item : node.items()) std::ranges::copy(files(*item), std::back_inserter(found));
+    return found;
+  }
+  if (node.text().find_first_of("*?") == std::string::npos) return {file(node)};
+  std::string pattern;
+  for (const char c : path(node).string()) {
+    if (c == '[' || c == ']') pattern += '\\';  // only * and ? are wild
+    pattern += c;
+  }
+  glob_t matches{};
+  glob(pattern.c_str(), 0, nullptr, &matches);
+  found.assign(matches.gl_pathv, matches.gl_pathv + matches.gl_pathc);
+  globfree(&matches);
+  if (found.empty()) {
+    node.fail("no file matches {}; paths are relative to the folder of the case", node.content);
+  }
+  std::ranges::sort(found);  // and not by the locale
+  return found;
+}
+
 double read_duration(Node& node, Range range) {
   if (!node.is_text()) return node.number(range);
   const std::string_view text = node.content;
@@ -76,6 +107,19 @@ double read_duration(Node& node, Range range) {
   node.value = io::conversion(units, "s")(*amount);
   node.reset(Node::Kind::number);
   return node.number(range);
+}
+
+double read_instant(const Context& context, Node& node, Range range) {
+  const bool written = node.is_text() || node.kind == Node::Kind::date;
+  auto date = written ? io::parse_date(node.content) : std::nullopt;
+  if (!date) return read_duration(node, range);
+  if (!context.start)
+    node.fail("is a date, and the run has none; add the date of t = 0 as time.start");
+  if (!date->offset) date->offset = context.start_offset;
+  const double seconds = date->instant() - static_cast<double>(*context.start);
+  if (date->short_year || !range.holds(seconds))
+    node.fail("is not after time.start; give a later date, with a year of four digits");
+  return seconds;
 }
 
 const std::string& read_name(const Node& node) {

@@ -9,6 +9,7 @@
 #include "kinlay/case/case.hpp"
 #include "kinlay/case/document/node.hpp"
 #include "kinlay/io/mesh/mesh_file.hpp"
+#include "kinlay/io/vector/features.hpp"
 
 namespace kinlay::input {
 
@@ -34,6 +35,21 @@ struct Use {
   double until = infinity;        ///< the last time at which it is needed, if before the end
   std::vector<mesh::Face> faces;  ///< where it is needed; empty for every cell
   std::optional<Alias> alias;
+  bool elevation = false;   ///< a height over a datum, positive up
+  bool angle = false;       ///< in degrees, and blended the short way round
+  bool amounts = false;     ///< each value is for the period before its time
+  bool free_units = false;  ///< a tracer, whose units are the user's own
+
+  bool is_rate() const { return alias && alias->units == "kg m-2 s-1"; }
+
+  static Use of_level(Time time = Time::varies) {
+    return {.units = "m", .time = time, .elevation = true};
+  }
+  static Use of_bed() { return {.units = "m", .is_bed = true, .elevation = true}; }
+  /// The same use, for an angle.
+  Use as_angle() const {
+    return {"degree", {}, time, uniform, layered, false, until, faces, Alias{}, false, true};
+  }
 };
 
 /// A field that is yet to be tried.
@@ -42,6 +58,10 @@ struct Trial {
   Use use;
   std::vector<double> times;  ///< at which its data are given
   bool supplied = false;      ///< it calls a user's function, which is tried at t = 0 only
+  std::string key;
+  std::vector<std::string> sources;                ///< what it was read from, for the user
+  double resolution = 0;                           ///< of its packed data, in its own units
+  const std::vector<io::Feature>* zone = nullptr;  ///< the polygons of the zone that is being read
 };
 
 /// Filled in the order of its members, as the case is read.
@@ -59,6 +79,10 @@ struct Context {
   std::filesystem::path mesh_path;
   io::MeshFile mesh_file;  ///< its variables; the polygons have moved into `mesh`
   solver::Field file_bed;  ///< the bed that came with the mesh, if any
+  Trial file_bed_trial;    ///< what is known of that
+  std::map<std::string, std::vector<io::Feature>> layers;  ///< read so far, in the run's CRS
+  std::vector<Outline> outlines;
+  std::vector<std::string> files_written_in;  ///< whose features the case as run spells out
   std::vector<Trial> trials;
   std::vector<std::string> notes;
 
@@ -66,15 +90,21 @@ struct Context {
   double last_time(const Use& use) const;
 
   void note(const Node& about, std::string_view text);
+  void note_all(const Node& about, const io::Notes& texts);
 
   /// The absolute path that `node` names, which is written back into it.
   std::filesystem::path path(Node& node) const;
   /// The same, for a file that must exist.
   std::filesystem::path file(Node& node) const;
+  /// The same for a name, a pattern such as "tiles/*.tif", or a list of these; in order.
+  std::vector<std::filesystem::path> files(Node& node) const;
 };
 
 /// Seconds, from a number or from text such as "17 h".
 double read_duration(Node& node, Range range);
+
+/// Seconds from the start of the run, from a duration or a date.
+double read_instant(const Context& context, Node& node, Range range);
 
 /// The name of a gauge, boundary, source, section or tracer.
 const std::string& read_name(const Node& node);

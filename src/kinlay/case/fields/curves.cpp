@@ -34,7 +34,8 @@ std::optional<std::size_t> coordinate_column(const io::Table& table, Along along
 }
 
 Along guess_along(const Context& context, Node& spec, const io::Table& table, const Use& use) {
-  if (use.uniform || spec.find("time_column") || io::has_times(table)) return Along::time;
+  if (use.uniform || spec.find("time_column") || spec.find("time_units") || io::has_times(table))
+    return Along::time;
   if (spec.find("x_column")) return spec.find("y_column") ? Along::xy : Along::x;
   if (spec.find("y_column")) return Along::y;
   const bool wide = table.columns().size() > 2 && !context.channel();
@@ -46,7 +47,21 @@ Along guess_along(const Context& context, Node& spec, const io::Table& table, co
   return wide ? Along::xy : Along::x;
 }
 
+/// Makes angles continuous from row to row. Along a profile, a full turn is meant as one.
+void unwrap(Context& context, const Node& spec, io::Curve& curve, io::Blend blend, bool in_time) {
+  const std::vector<double> given = curve.values;
+  for (std::size_t i = 1; i < given.size() && blend.period > 0; ++i) {
+    const bool full_turn = !in_time && std::abs(given[i] - given[i - 1]) >= blend.period;
+    const double turns = curve.values[i - 1] - given[i - 1];
+    curve.values[i] = (full_turn ? given[i] : blend.near(given[i], given[i - 1])) + turns;
+  }
+  if (in_time || curve.values == given) return;
+  context.note(spec,
+               "angles go the short way round from row to row; add rows between if they do not");
+}
+
 Field series_field(Context& context, Node& spec, io::Curve curve, bool dated, Trial& trial) {
+  unwrap(context, spec, curve, blend_of(spec, curve.meaning, trial.use), true);
   align_times(context, spec, curve.positions, dated, trial);
   if (Node* limit = spec.find("max_gap")) {
     const double longest = read_duration(*limit, positive), last = context.last_time(trial.use);
@@ -71,7 +86,9 @@ Field series_field(Context& context, Node& spec, io::Curve curve, bool dated, Tr
 }
 
 /// Along x or y, a profile has no data beyond its ends. In the vertical it keeps its end values.
-Field profile_field(Node& spec, io::Curve curve, Along along, const std::string& name) {
+Field profile_field(Context& context, Node& spec, io::Curve curve, Along along,
+                    const std::string& name, const Use& use) {
+  unwrap(context, spec, curve, blend_of(spec, curve.meaning, use), false);
   using solver::Site;
   constexpr double Site::*coordinates[] = {nullptr, &Site::x, &Site::y, &Site::z, &Site::s};
   const double low = curve.positions.front(), high = curve.positions.back();
@@ -88,50 +105,40 @@ Field profile_field(Node& spec, io::Curve curve, Along along, const std::string&
                             along_names[static_cast<int>(along)], low, high));
 }
 
-void accept_curve(Context& context, Node& spec, const io::Curve& curve) {
-  for (const std::string& note : curve.notes) context.note(spec, note);
+void accept_curve(Context& context, Node& spec, const io::Table& table, io::Curve& curve,
+                  Trial& trial) {
+  context.note_all(spec, curve.notes);
   spec.find("file")->digest = Digest().add(curve.positions).add(curve.values).text();
+  const io::Conversion convert =
+      conversion_of(context, spec, {short_name(table.name()), curve.meaning}, trial);
+  if (convert.scale != 1) std::ranges::transform(curve.values, curve.values.begin(), convert);
 }
 
 Field table_series(Context& context, Node& spec, const io::Table& table, Trial& trial) {
-  const io::TimeOptions times{column_name(spec, "time_column"), "", spec.optional_text("time_zone"),
-                              spec.optional_text("date_format")};
+  const io::TimeOptions times{column_name(spec, "time_column"), spec.optional_text("time_units"),
+                              spec.optional_text("time_zone"), spec.optional_text("date_format")};
   io::Series series = read_values(spec, trial.use, [&](const io::ValueOptions& options) {
     return io::read_series(table, options, times);
   });
-  if (!series.unknown_zone.empty()) {
-    spec.fail(
-        "{} gives its time zone as {}, which fixes no offset from UTC; add it, such as time_zone = "
-        "\"-08:00\" for standard time or \"America/Los_Angeles\" for clock time",
-        table.name(), io::excerpt(series.unknown_zone));
-  }
-  if (series.dated && !series.zoned && context.start) {
-    if (context.start_offset != 0) {
-      spec.fail(
-          "the dates in {} state no time zone, and time.start is not in UTC; add the file's, "
-          "such as time_zone = \"UTC\" or \"-08:00\"",
-          table.name());
-    }
-    context.note(spec,
-                 "the dates state no time zone and are taken as UTC; time_zone names another");
-  }
-  accept_curve(context, spec, series);
+  if (context.start || !series.unknown_zone.empty())
+    spec.blame([&] { series.require_zone(table.name(), context.start_offset == 0, series.notes); });
+  accept_curve(context, spec, table, series, trial);
   const bool dated = series.dated;
   return series_field(context, spec, std::move(series), dated, trial);
 }
 
 Field table_profile(Context& context, Node& spec, const io::Table& table, Along along,
-                    const Use& use) {
+                    Trial& trial) {
   io::ValueOptions positions{column_name(spec, along == Along::y ? "y_column" : "x_column"), "",
                              along == Along::s ? "" : "m"};
   if (const auto named = coordinate_column(table, along); named && positions.column.empty()) {
-    positions.column = table.columns()[*named].heading;
+    positions.column = table.title(*named);
   }
-  io::Curve curve = read_values(spec, use, [&](const io::ValueOptions& options) {
+  io::Curve curve = read_values(spec, trial.use, [&](const io::ValueOptions& options) {
     return io::read_curve(table, options, positions);
   });
-  accept_curve(context, spec, curve);
-  return profile_field(spec, std::move(curve), along, table.name());
+  accept_curve(context, spec, table, curve, trial);
+  return profile_field(context, spec, std::move(curve), along, table.name(), trial.use);
 }
 
 }  // namespace
@@ -144,21 +151,26 @@ double align_times(Context& context, Node& spec, std::vector<double>& times, boo
         "as start = {}Z",
         io::format_date(times.front()));
   }
-  const double shift = dated ? static_cast<double>(*context.start) : 0;
+  const double start = dated ? static_cast<double>(*context.start) : 0;
+  Node* offset = spec.find("time_offset");
+  const double shift = start - (offset ? read_duration(*offset, {}) : 0);
   for (double& time : times) time -= shift;
   const double last = context.last_time(trial.use), slack = 1e-9 * last;
-  if (times.front() > slack || times.back() < last - slack) {
+  const double lead = trial.use.amounts && times.size() > 1 ? times[1] - times[0] : 0;
+  if (times.front() - lead > slack || times.back() < last - slack) {
     const auto period = [&](double from, double to) {
       if (!dated) return fmt::format("t = {:.10g} to {:.10g} s", from, to);
-      return fmt::format("{} to {} UTC", io::format_date(from + shift),
-                         io::format_date(to + shift));
+      return fmt::format("{} to {} UTC", io::format_date(from + start),
+                         io::format_date(to + start));
     };
     spec.fail(
         "the series does not cover the run: without any missing values it spans {}, and is needed "
         "from {}; extend it, or "
         "change {}",
         period(times.front(), times.back()), period(0, last),
-        dated ? "time.start or time.end" : "time.end");
+        dated ? "time.start or time.end. time_offset moves it"
+              : "time.end. If its times are not seconds from the start, give time_units, such as "
+                "\"h\", and time_offset, which is added to them");
   }
   trial.times.insert(trial.times.end(), times.begin(), times.end());
   return shift;
@@ -188,17 +200,21 @@ Field inline_curve_field(Context& context, Node& spec, Node& rows, Trial& trial)
     curve.positions.push_back(position);
     curve.values.push_back(value);
   }
-  return along == Along::time ? series_field(context, spec, std::move(curve), false, trial)
-                              : profile_field(spec, std::move(curve), along, "the profile");
+  if (along != Along::time)
+    return profile_field(context, spec, std::move(curve), along, "the profile", trial.use);
+  const io::TimeUnits axis = io::parse_time_units(spec.optional_text("time_units"));
+  for (double& time : curve.positions) time = axis.origin.value_or(0) + axis.seconds * time;
+  return series_field(context, spec, std::move(curve), axis.origin.has_value(), trial);
 }
 
-Field table_field(Context& context, Node& spec, const std::filesystem::path& file, Trial& trial) {
-  const io::Table table = io::read_table(file);
+Field table_field(Context& context, Node& spec, const Files& files, Trial& trial) {
+  const io::Table table = io::read_table(files[0], sheet_name(spec));
   const auto stated = stated_along(spec, trial.use);
   const Along along = stated ? *stated : guess_along(context, spec, table, trial.use);
+  if (along == Along::xy) return cloud_field(context, spec, table, files, trial);
+  if (files.size() > 1) spec.fail("names several tables, which only points can span; join them");
   if (along == Along::time) return table_series(context, spec, table, trial);
-  if (along == Along::xy) return cloud_field(context, spec, table, trial.use);
-  return table_profile(context, spec, table, along, trial.use);
+  return table_profile(context, spec, table, along, trial);
 }
 
 }  // namespace kinlay::input

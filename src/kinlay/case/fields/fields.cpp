@@ -5,9 +5,10 @@
 
 #include "kinlay/case/document/digest.hpp"
 #include "kinlay/case/document/wording.hpp"
+#include "kinlay/case/fields/geometry.hpp"
+#include "kinlay/case/fields/meaning.hpp"
 #include "kinlay/io/file/text.hpp"
 #include "kinlay/io/file_kind.hpp"
-#include "kinlay/io/units/units.hpp"
 
 namespace kinlay::input {
 namespace {
@@ -88,27 +89,36 @@ Field supplied_field(const Context& context, Node& name, Trial& trial) {
 }
 
 Field file_field(Context& context, Node& spec, Node& name, Trial& trial) {
-  const auto file = context.file(name);
-  return name.blame([&] {
-    switch (io::file_kind(file)) {
-      case io::FileKind::table:
-        return table_field(context, spec, file, trial);
-      case io::FileKind::raster:
-        return raster_field(context, spec, file, trial);
-      case io::FileKind::mesh:
-        return mesh_field(context, spec, file, trial);
-      case io::FileKind::gridded:
-        return gridded_field(context, spec, file, trial);
-      case io::FileKind::shapes:
-        break;
-    }
-    name.fail("holds shapes, not values; use it as the polygon of a zone");
-  });
+  const Files files = context.files(name);
+  const Node* layer = spec.peek("layer") ? spec.peek("layer") : spec.peek("variable");
+  const io::FileKind kind = spec.peek("attribute")
+                                ? io::FileKind::shapes
+                                : io::file_kind(files[0], layer ? layer->content : "");
+  const bool tiled = files.size() > 1;
+  switch (kind) {
+    case io::FileKind::table:
+      return table_field(context, spec, files, trial);
+    case io::FileKind::raster:
+      return raster_field(context, spec, files, trial);
+    case io::FileKind::mesh:
+      if (tiled) name.fail("names several meshes; give one");
+      return mesh_field(context, spec, files[0], trial);
+    case io::FileKind::gridded:
+      return tiled ? raster_field(context, spec, files, trial)
+                   : gridded_field(context, spec, files[0], trial);
+    case io::FileKind::shapes:
+      break;
+  }
+  // A table's points would be read by their column.
+  const auto geometry = io::is_vector_file(files[0]) ? io::Geometry::any : io::Geometry::polygons;
+  return feature_field(context, spec, read_selection(context, spec, geometry), trial);
 }
 
 /// The forms that state no units of their own.
 Field unitless_form(Context& context, Node& spec, Node* source, Trial& trial) {
   const std::string_view form = source ? std::string_view(source->name) : "";
+  if (io::is_one_of(form, {"supplied", "series", "points", "tide"}))
+    io::add_once(trial.sources, std::string(form));
   if (form == "supplied") return supplied_field(context, *source, trial);
   if (form == "series" || form == "points") {
     return inline_curve_field(context, spec, *source, trial);
@@ -122,14 +132,25 @@ Field described_field(Context& context, Node& spec, Trial& trial) {
   if (Node* zones = spec.find("zones"); zones && source && source->name != "base") {
     zones->fail("needs the field beneath it as base; write base = {{ {} = ... }}", source->name);
   }
-  Field field;
-  if (source && source->name == "file") {
-    field = file_field(context, spec, *source, trial);
-  } else if (!source && !context.mesh_file.name.empty() && spec.find("variable")) {
-    field = spec.blame([&] { return mesh_field(context, spec, context.mesh_path, trial); });
-  } else {
-    field = in_si_units(unitless_form(context, spec, source, trial), spec, "", trial.use);
-  }
+  const bool from_file = source && source->name == "file";
+  const auto read = [&]() -> Field {
+    if (from_file) return file_field(context, spec, *source, trial);
+    if (!source && spec.peek("attribute")) {
+      if (!trial.zone)
+        spec.fail("attribute needs polygons; add file, or use it in a zone that has one");
+      return feature_field(context, spec, *trial.zone, trial);
+    }
+    if (!source && !context.mesh_file.name.empty() && spec.find("variable"))
+      return mesh_field(context, spec, context.mesh_path, trial);
+    return interpreted(context, spec, unitless_form(context, spec, source, trial), {}, trial);
+  };
+  const Field field = (from_file ? *source : spec).blame([&] {
+    if (from_file && trial.use.is_rate()) {
+      const auto file = context.files(*source).front();
+      if (io::file_kind(file) == io::FileKind::gridded) note_amounts(context, spec, file);
+    }
+    return spec.peek("accumulation") ? accumulated_field(context, spec, trial, read) : read();
+  });
   const Node *scale = spec.find("scale"), *offset = spec.find("offset");
   spec.refuse_unused("this kind of field");
   return rescaled(field, scale ? scale->number() : 1, offset ? offset->number() : 0);
@@ -149,6 +170,8 @@ std::string place_of(const solver::Site& site, double time, const Field& field, 
 }  // namespace
 
 Field read_form(Context& context, Node& node, Trial& trial) {
+  if (!node.is_table())
+    io::add_once(trial.sources, node.is_number() ? "number" : node.is_text() ? "formula" : "array");
   if (node.is_number()) return Field::constant(node.number());
   if (node.is_text()) return formula_field(context, node, trial.use);
   if (node.is_array()) return array_field(context, node, trial.use);
@@ -158,8 +181,8 @@ Field read_form(Context& context, Node& node, Trial& trial) {
 }
 
 Field read_field(Context& context, Node& node, const Use& use) {
-  if (node.is_number()) return Field::constant(node.number(use.range));
-  Trial trial{.use = use};
+  if (node.is_number()) node.number(use.range);
+  Trial trial{.use = use, .key = node.key()};
   Field field = read_form(context, node, trial);
   if (use.uniform && field.varies_in_space) {
     node.fail("varies in space, but is a total; give a number, a formula in t or a series");
@@ -174,10 +197,21 @@ Field read_field(Context& context, Node& node, const Use& use) {
       inner(sites, std::min(time, last), values);
     };
   }
-  trial.field = guarded(field, node, use,
-                        node.is_text() ? "look for a division by zero, or a root or logarithm of a "
-                                         "negative number"
-                                       : "give a finite value there");
+  if (trial.resolution > 0 && use.range.low == 0) {  // packing may round a zero to below it
+    field.evaluate = [inner = field.evaluate, step = trial.resolution](Sites sites, double time,
+                                                                       auto values) {
+      inner(sites, time, values);
+      std::ranges::replace_if(
+          values, [step](double v) { return v < 0 && v >= -1.01 * step; }, 0.0);
+    };
+  }
+  trial.field =
+      node.is_number()
+          ? field
+          : guarded(field, node, use,
+                    node.is_text() ? "look for a division by zero, or a root or logarithm of a "
+                                     "negative number"
+                                   : "give a finite value there");
   return context.trials.emplace_back(std::move(trial)).field;
 }
 
@@ -248,21 +282,6 @@ Field rescaled(Field field, double scale, double offset) {
     for (double& value : values) value = scale * value + offset;
   };
   return field;
-}
-
-Field in_si_units(Field field, Node& spec, const std::string& stated, const Use& use) {
-  const Node* given = spec.find("units");
-  const std::string from = given ? given->text() : stated;
-  if (given && use.units.empty()) given->fail("this field has no units to convert to; use scale");
-  if (from.empty() || use.units.empty() || from == use.units) return field;
-  const bool aliased =
-      use.alias && !io::convertible(from, use.units) &&
-      (use.alias->units.empty() ? !given : io::convertible(from, use.alias->units));
-  const auto convert = (given ? *given : spec).blame([&] {
-    return io::conversion(from, aliased ? use.alias->units : use.units);
-  });
-  const double factor = aliased ? use.alias->scale : 1;
-  return rescaled(field, factor * convert.scale, factor * convert.offset);
 }
 
 }  // namespace kinlay::input

@@ -6,6 +6,7 @@
 namespace kinlay::input {
 
 using solver::Field;
+using Files = std::vector<std::filesystem::path>;
 using Sites = std::span<const solver::Site>;
 
 /// The field that `node` describes, in SI units. It throws, naming the node, for a value out of
@@ -19,8 +20,11 @@ Field optional_field(Context& context, Node& table, std::string_view key, const 
 Field field_or_zero(Context& context, Node& table, std::string_view key, const Use& use);
 
 /// Evaluates every field that has been read: everywhere at the first and last time, and at a sample
-/// of places in between. Throws InputError.
-void try_fields(const Context& context, const solver::Problem& problem);
+/// of places in between. Gives what it found of each of context.trials. Throws InputError.
+std::vector<InputSummary> try_fields(const Context& context, const solver::Problem& problem);
+
+/// The depth at t = 0 at some of for_each_batch's sites.
+std::vector<double> initial_depths(const solver::Problem& problem, Sites sites);
 
 /// Visits the centres of all inside cells, with the bed at t = 0, a batch at a time.
 void for_each_batch(const solver::Problem& problem, const std::function<void(Sites)>& visit);
@@ -38,10 +42,19 @@ Field zoned_field(Context& context, Node& spec, Trial& trial);
 Field tidal_field(Context& context, Node& spec, Trial& trial);
 /// `rows` is the value of spec's key series or points.
 Field inline_curve_field(Context& context, Node& spec, Node& rows, Trial& trial);
-Field table_field(Context& context, Node& spec, const std::filesystem::path& file, Trial& trial);
-Field raster_field(Context& context, Node& spec, const std::filesystem::path& file, Trial& trial);
+Field table_field(Context& context, Node& spec, const Files& files, Trial& trial);
+Field raster_field(Context& context, Node& spec, const Files& tiles, Trial& trial);
 Field mesh_field(Context& context, Node& spec, const std::filesystem::path& file, Trial& trial);
 Field gridded_field(Context& context, Node& spec, const std::filesystem::path& file, Trial& trial);
+/// An attribute of polygons, or a surface through points and contour lines.
+Field feature_field(Context& context, Node& spec, const std::vector<io::Feature>& features,
+                    Trial& trial);
+
+/// For rain or a loss whose file says that it holds amounts, gives `spec` an `accumulation`.
+void note_amounts(Context& context, Node& spec, const std::filesystem::path& file);
+/// The rate of the amounts that `read` gives, by spec's `accumulation`.
+Field accumulated_field(Context& context, Node& spec, Trial& trial,
+                        const std::function<Field()>& read);
 
 // What the forms share.
 
@@ -57,11 +70,8 @@ Field filled(Field field, Node& spec, const std::string& name);
 /// scale * field + offset.
 Field rescaled(Field field, double scale, double offset);
 
-/// `field`, whose values are in spec's `units` or else in `stated`, in the units of `use`.
-Field in_si_units(Field field, Node& spec, const std::string& stated, const Use& use);
-
-/// Seconds from the start of the run, for times read from a file. Refuses times that do not cover
-/// the period in which the field is needed. Gives what was subtracted.
+/// Seconds from the start of the run, for times read from a file, with any `time_offset`. Refuses
+/// times that do not cover the period in which the field is needed. Gives what was subtracted.
 double align_times(Context& context, Node& spec, std::vector<double>& times, bool dated,
                    Trial& trial);
 

@@ -1,67 +1,30 @@
 #include "kinlay/case/fields/geometry.hpp"
 
-#include <glob.h>
-
-#include "kinlay/case/document/digest.hpp"
-#include "kinlay/io/vector/shapes.hpp"
+#include "kinlay/mesh/plane.hpp"
 
 namespace kinlay::input {
 namespace {
-
-bool overlap(const mesh::Box& a, const mesh::Box& b) {
-  return a.low.x <= b.high.x && b.low.x <= a.high.x && a.low.y <= b.high.y && b.low.y <= a.high.y;
-}
 
 mesh::Point read_plan_point(const Node& node) {
   if (!node.is_array() || node.size() != 2) node.fail("expected a point; write [x, y]");
   return {node[0].number(), node[1].number()};
 }
 
-/// The files that a name or a pattern stands for, in order.
-std::vector<std::filesystem::path> matching_files(const Context& context, Node& node) {
-  if (node.text().find_first_of("*?") == std::string::npos) return {context.file(node)};
-  std::string pattern;
-  for (const char c : context.path(node).string()) {
-    if (c == '[' || c == ']') pattern += '\\';  // only * and ? are wild
-    pattern += c;
+void add_polygons(Context& context, Node& node, std::vector<io::Feature>& features) {
+  if (node.is_text() || node.is_table()) {
+    std::ranges::move(read_selection(context, node, io::Geometry::polygons),
+                      std::back_inserter(features));
+    return;
   }
-  glob_t found{};
-  glob(pattern.c_str(), 0, nullptr, &found);
-  std::vector<std::filesystem::path> files(found.gl_pathv, found.gl_pathv + found.gl_pathc);
-  globfree(&found);
-  if (files.empty()) {
-    node.fail("no file matches {}; paths are relative to the folder of the case", node.content);
-  }
-  return files;
-}
-
-void add_polygon_files(Context& context, Node& node, std::vector<mesh::Region>& regions) {
-  Digest digest;
-  for (const auto& file : matching_files(context, node)) {
-    const io::Shapes shapes = io::read_shapes(file);
-    for (const mesh::Region& region : shapes.regions) {
-      const io::Crs from = foreign_crs(context, node, {shapes.crs, shapes.degrees, region.box()});
-      auto rings = region.rings();
-      for (auto& ring : rings) {
-        if (from) io::project(ring, from, context.crs);
-        digest.add(ring);
-      }
-      regions.emplace_back(std::move(rings));
-    }
-  }
-  node.digest = digest.text();
-}
-
-void add_polygons(Context& context, Node& node, std::vector<mesh::Region>& regions) {
-  if (node.is_text()) return node.blame([&] { add_polygon_files(context, node, regions); });
   if (!node.is_array() || node.size() == 0 || node[0].is_number()) {
     node.fail("expected a polygon; write [[x, y], [x, y], [x, y], ...] or the name of a file");
   }
   if (node[0].is_array() && node[0].size() > 0 && node[0][0].is_number()) {
-    regions.emplace_back(std::vector<std::vector<mesh::Point>>{read_line(node, 3)});
+    const auto layer = std::make_shared<const io::Layer>(io::Layer{"a polygon in the case"});
+    features.push_back({.layer = layer, .polygons = {{read_line(node, 3)}}});
     return;
   }
-  for (Node* item : node.items()) add_polygons(context, *item, regions);
+  for (Node* item : node.items()) add_polygons(context, *item, features);
 }
 
 }  // namespace
@@ -82,14 +45,40 @@ std::vector<mesh::Point> read_line(const Node& node, std::size_t least) {
   return points;
 }
 
-std::vector<mesh::Region> read_polygons(Context& context, Node& node) {
+std::vector<mesh::Region> regions_of(std::span<const io::Feature> features) {
   std::vector<mesh::Region> regions;
-  add_polygons(context, node, regions);
+  for (const io::Feature& feature : features) {
+    for (const auto& rings : feature.polygons) regions.emplace_back(rings);
+  }
   return regions;
 }
 
-std::vector<mesh::Index> read_polygon_cells(Context& context, Node& node) {
-  return mesh::cells_in(*context.mesh, read_polygons(context, node));
+std::vector<io::Feature> read_polygons(Context& context, Node& node) {
+  std::vector<io::Feature> features;
+  add_polygons(context, node, features);
+  return features;
+}
+
+std::vector<mesh::Index> cells_in(Context& context, const Node& node,
+                                  std::span<const io::Feature> polygons) {
+  Outline& outline = context.outlines.emplace_back(Outline{node.key()});
+  const std::vector<mesh::Region> regions = regions_of(polygons);
+  const mesh::Box domain = mesh::bounds(*context.mesh);
+  std::optional<mesh::Point> crossing;
+  for (const mesh::Region& region : regions) {
+    if (!region.box().meets(domain)) continue;
+    for (const auto& ring : region.rings()) {
+      if (!crossing) crossing = mesh::self_crossing(ring);
+      outline.rings.push_back(ring);
+    }
+  }
+  if (crossing) {
+    context.note(node,
+                 fmt::format("an outline crosses itself at ({:.8g}, {:.8g}); put its corners in "
+                             "order or, if it is several polygons, number them in a column id",
+                             crossing->x, crossing->y));
+  }
+  return mesh::cells_in(*context.mesh, regions);
 }
 
 mesh::Index locate(const Context& context, const Node& node, mesh::Point point) {
@@ -109,12 +98,17 @@ std::string extent_text(const mesh::Box& box) {
   return box.height() > 0 ? fmt::format("{}, y {:.10g} to {:.10g}", x, box.low.y, box.high.y) : x;
 }
 
-io::Crs foreign_crs(Context& context, const Node& about, Placement placement) {
+io::Crs foreign_crs(Context& context, const Node& about, io::Placement& placement) {
   const Node* named = about.name == "file" ? about.parent->find("crs") : nullptr;
   if (named) placement.crs = named->blame([&] { return io::find_crs(named->text()); });
   const bool guessed = !placement.crs;
+  if (guessed && !placement.unknown_crs.empty()) {
+    about.fail(
+        "the file's coordinate system ({}) cannot be made out; name it as crs, or regrid the file",
+        placement.unknown_crs);
+  }
   if (guessed && !placement.degrees) return {};
-  const bool on_the_mesh = overlap(placement.box, mesh::bounds(*context.mesh));
+  const bool on_the_mesh = placement.box.meets(mesh::bounds(*context.mesh));
   if (context.extent_like_degrees && (guessed || placement.crs.degrees) && on_the_mesh) {
     about.fail(
         "the file seems to be in degrees, and so do mesh.x and mesh.y; give those in the metres of "
@@ -133,6 +127,15 @@ io::Crs foreign_crs(Context& context, const Node& about, Placement placement) {
   }
   if (guessed) return io::find_crs("EPSG:4326");
   return io::same_crs(placement.crs, context.crs) ? io::Crs{} : placement.crs;
+}
+
+io::Crs bring_into_run(Context& context, const Node& about, io::Placement& placement,
+                       std::span<mesh::Point> points) {
+  if (const io::Crs from = foreign_crs(context, about, placement)) {
+    for (mesh::Point& point : points) point = (placement.in_metres ? 1 / from.unit : 1) * point;
+    io::project(points, from, context.crs);
+  }
+  return placement.crs;
 }
 
 }  // namespace kinlay::input

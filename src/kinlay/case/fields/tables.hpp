@@ -1,7 +1,7 @@
 // How the keys beside a table's file choose and convert its columns.
 #pragma once
 
-#include "kinlay/case/fields/fields.hpp"
+#include "kinlay/case/fields/meaning.hpp"
 #include "kinlay/io/file/text.hpp"
 #include "kinlay/io/table/table.hpp"
 
@@ -14,10 +14,32 @@ inline std::string column_name(Node& spec, std::string_view key) {
   return node->is_number() ? std::to_string(node->count(1e6)) : node->text();
 }
 
+/// Without its folder.
+inline std::string short_name(const std::string& file) {
+  const std::size_t folder =
+      file.rfind('/', std::min(file.find(", sheet \""), file.find(", layer \"")));
+  return file.substr(folder + 1);
+}
+
+/// A workbook's `sheet`, or a GeoPackage's `layer`.
+inline std::string sheet_name(Node& spec) {
+  const Node* node = spec.one_of({"sheet", "layer"});
+  return node ? node->text() : "";
+}
+
+/// The key whose field `spec` describes, as "n" or "rain".
+inline std::string quantity_name(const Node& spec) {
+  const Node* at = &spec;
+  while (at->parent->parent && io::is_one_of(at->name, {"", "base", "zones", "value", "add"}))
+    at = at->parent;
+  return at->name;
+}
+
 /// `read(options)`, a result with `values`, for the column and units that `spec` names.
 template <class Read>
 auto read_values(Node& spec, const Use& use, Read&& read) {
-  io::ValueOptions options{column_name(spec, "column"), spec.optional_text("units"), use.units};
+  io::ValueOptions options{column_name(spec, "column"), spec.optional_text("units"), use.units,
+                           quantity_name(spec), gaps_of(spec)};
   if (!options.units.empty() && use.units.empty()) {
     spec.find("units")->fail("this field has no units to convert to; use scale");
   }
@@ -25,19 +47,25 @@ auto read_values(Node& spec, const Use& use, Read&& read) {
     return read(options);
   } catch (const InputError& first) {
     if (!use.alias || (use.alias->units.empty() && !options.units.empty())) throw;
+    const bool unlike = io::contains(first.what(), "do not convert");
     try {
       options.to = use.alias->units;
       auto result = read(options);
       for (double& value : result.values) value *= use.alias->scale;
       return result;
     } catch (const InputError&) {
-      if (io::contains(first.what(), "do not convert")) throw;  // the later fault is the real one
+      if (unlike && use.is_rate()) {
+        throw InputError(std::string(first.what()) +
+                         ". For amounts, give accumulation = \"interval\" or \"total\"");
+      }
+      if (unlike) throw;  // the later fault is the real one
       throw first;
     }
   }
 }
 
-/// A point cloud, taken at the centres of the cells.
-Field cloud_field(Context& context, Node& spec, const io::Table& table, const Use& use);
+/// The points of one or more tables, of which `first` is the first, at the centres of the cells.
+Field cloud_field(Context& context, Node& spec, const io::Table& first, const Files& files,
+                  Trial& trial);
 
 }  // namespace kinlay::input

@@ -57,8 +57,7 @@ Constituent read_constituent(Context& context, Node& spec, Trial& trial) {
   spec.expect(Node::Kind::table, "{ name = \"M2\", amplitude = 1, phase = 30 }");
   Node* period = spec.find("period");
   if (!spec.find("phase")) spec.number_or("phase", 0);
-  Trial angle{.use = trial.use};
-  angle.use.units = "";
+  Trial angle{.use = trial.use.as_angle()};
   return {period ? read_duration(*period, positive) : period_of(spec.require("name", "\"M2\"")),
           read_form(context, spec.require("amplitude", "1"), trial),
           read_form(context, *spec.find("phase"), angle)};

@@ -31,11 +31,22 @@ std::vector<Site> centres(const solver::Problem& problem, mesh::Index first, mes
   return sites;
 }
 
+void widen(InputSummary& found, std::span<const double> values) {
+  for (const double value : values) {
+    found.low = std::min(found.low, value);
+    found.high = std::max(found.high, value);
+  }
+}
+
 /// A layered field is tried in the initial water.
-void try_at(const Trial& trial, const solver::Problem& problem, Sites sites, double time) {
+void try_at(const Trial& trial, const solver::Problem& problem, Sites sites, double time,
+            InputSummary& found) {
   std::vector<double> values(sites.size());
   if (sites.empty()) return;
-  if (!trial.use.layered) return trial.field.evaluate(sites, time, values);
+  if (!trial.use.layered) {
+    trial.field.evaluate(sites, time, values);
+    return widen(found, values);
+  }
 
   std::vector<Site> column(sites.begin(), sites.end());
   for (Site& site : column) {
@@ -44,10 +55,10 @@ void try_at(const Trial& trial, const solver::Problem& problem, Sites sites, dou
     site.x = centre.x;
     site.y = centre.y;
   }
-  (problem.depth ? problem.depth : problem.level).evaluate(column, 0, values);
+  values = initial_depths(problem, column);
   for (std::size_t i = 0; i < sites.size(); ++i) {
     column[i] = sites[i];
-    column[i].depth = problem.depth ? values[i] : std::max(values[i] - sites[i].bed, 0.0);
+    column[i].depth = values[i];
   }
   double below = 0;
   for (int layer = 0; const double fraction : problem.fractions) {
@@ -57,6 +68,7 @@ void try_at(const Trial& trial, const solver::Problem& problem, Sites sites, dou
       site.z = site.bed + site.s * site.depth;
     }
     trial.field.evaluate(column, time, values);
+    widen(found, values);
     below += fraction;
     ++layer;
   }
@@ -73,26 +85,42 @@ std::vector<double> sample_times(const Trial& trial, double last) {
   return times;
 }
 
-void try_field(const Trial& trial, const solver::Problem& problem, double last) {
-  const std::vector<double> times = sample_times(trial, last);
-  if (!trial.field.varies_in_space) {
-    for (const double time : times) trial.field.at({.depth = 1, .s = 0.5}, time);
-    return;
+/// The total is by the midpoint rule, which is exact between the rows of a series.
+void try_uniform(const Trial& trial, const std::vector<double>& times, double last,
+                 InputSummary& found) {
+  const auto at = [&](double time) { return trial.field.at({.depth = 1, .s = 0.5}, time); };
+  std::vector<double> values;
+  for (const double time : times) values.push_back(at(time));
+  widen(found, values);
+  const bool adds_up = trial.use.is_rate() || (trial.use.uniform && !trial.use.free_units);
+  if (adds_up && !trial.supplied) {
+    found.total = times.size() == 1 ? values[0] * last : 0;
+    for (std::size_t k = 1; k < times.size(); ++k)
+      *found.total += (times[k] - times[k - 1]) * at((times[k - 1] + times[k]) / 2);
   }
+  if (times.size() == 1) return;
+  found.times = times;
+  found.values = std::move(values);
+}
+
+void try_field(const Trial& trial, const solver::Problem& problem, double last,
+               InputSummary& found) {
+  const std::vector<double> times = sample_times(trial, last);
+  if (!trial.field.varies_in_space) return try_uniform(trial, times, last, found);
   if (!trial.use.faces.empty()) {
     const auto sites = sites_of(problem.mesh, problem.bed, trial.use.faces);
-    for (const double time : times) try_at(trial, problem, sites, time);
+    for (const double time : times) try_at(trial, problem, sites, time, found);
     return;
   }
   const mesh::Index cells = problem.mesh.cells();
   const auto try_everywhere = [&](double time) {
-    for_each_batch(problem, [&](Sites sites) { try_at(trial, problem, sites, time); });
+    for_each_batch(problem, [&](Sites sites) { try_at(trial, problem, sites, time, found); });
   };
   try_everywhere(0);
   if (times.size() == 1) return;
   const mesh::Index stride = (cells / batch_size) | 1;  // odd, so as not to follow a grid's column
   const auto some = centres(problem, 0, cells > batch_size ? stride + 2 : 1);
-  for (const double time : times) try_at(trial, problem, some, time);
+  for (const double time : times) try_at(trial, problem, some, time, found);
   try_everywhere(last);
 }
 
@@ -120,15 +148,30 @@ std::vector<Site> sites_of(const mesh::Mesh& mesh, const Field& bed,
   return sites;
 }
 
-void try_fields(const Context& context, const solver::Problem& problem) {
+std::vector<double> initial_depths(const solver::Problem& problem, Sites sites) {
+  std::vector<double> depths(sites.size());
+  (problem.depth ? problem.depth : problem.level).evaluate(sites, 0, depths);
+  for (std::size_t i = 0; i < sites.size() && !problem.depth; ++i)
+    depths[i] = std::max(depths[i] - sites[i].bed, 0.0);
+  return depths;
+}
+
+std::vector<InputSummary> try_fields(const Context& context, const solver::Problem& problem) {
+  std::vector<InputSummary> summaries;
   for (const Trial& trial : context.trials) {
+    InputSummary& found = summaries.emplace_back(InputSummary{
+        trial.key, io::join(trial.sources, "; "), trial.use.units, infinity, -infinity, trial.field,
+        trial.field.varies_in_space && trial.use.faces.empty() && !trial.use.layered});
+    if (!trial.times.empty())
+      found.period = {std::ranges::min(trial.times), std::ranges::max(trial.times)};
     try {
-      try_field(trial, problem, context.last_time(trial.use));
+      try_field(trial, problem, context.last_time(trial.use), found);
     } catch (const RunError& error) {
       if (trial.supplied) throw;
       throw Node::Placed(error.what());
     }
   }
+  return summaries;
 }
 
 }  // namespace kinlay::input

@@ -1,7 +1,9 @@
 // A field that polygons replace or add to.
 #include <algorithm>
 #include <set>
+#include <utility>
 
+#include "kinlay/case/document/wording.hpp"
 #include "kinlay/case/fields/fields.hpp"
 #include "kinlay/case/fields/geometry.hpp"
 
@@ -24,8 +26,11 @@ Zone read_zone(Context& context, Node& spec, Trial& trial) {
   Node& polygon = spec.require("polygon", "[[0, 0], [10, 0], [10, 5]]");
   Node* change = spec.one_of({"value", "add"});
   if (!change) spec.fail("says nothing of the field there; give value or add");
+  const std::vector<io::Feature> polygons = read_polygons(context, polygon);
+  const auto* outer = std::exchange(trial.zone, &polygons);
   Zone zone{.field = read_form(context, *change, trial), .adds = change->name == "add"};
-  const auto cells = read_polygon_cells(context, polygon);
+  trial.zone = outer;
+  const auto cells = cells_in(context, polygon, polygons);
   if (cells.empty()) {
     context.note(polygon, "holds the centre of no cell, and so changes nothing");
     return zone;
@@ -75,7 +80,10 @@ std::shared_ptr<const std::vector<double>> knots_of(const std::vector<Zone>& zon
 
 Field read_base(Context& context, Node& spec, Trial& trial) {
   if (Node* base = spec.find("base")) return read_form(context, *base, trial);
-  if (trial.use.is_bed && context.file_bed) return context.file_bed;
+  if (trial.use.is_bed && context.file_bed) {
+    std::ranges::copy(context.file_bed_trial.sources, std::back_inserter(trial.sources));
+    return context.file_bed;
+  }
   if (spec.find("zones"))
     spec.fail("base is missing; add the value outside the zones, such as base = 0");
   spec.fail("says nothing of its values; give file, series, points, tide, base or supplied");
@@ -93,6 +101,7 @@ Field zoned_field(Context& context, Node& spec, Trial& trial) {
   for (Node* item : list->items()) {
     in_time |= zones->emplace_back(read_zone(context, *item, trial)).field.varies_in_time;
   }
+  trial.sources.push_back(counted(zones->size(), "zone"));
   return {[zones, base](Sites sites, double time, std::span<double> values) {
             evaluate_zones(*zones, base, sites, time, values);
           },

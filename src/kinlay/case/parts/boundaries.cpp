@@ -54,6 +54,20 @@ Faces faces_where(Context& context, const Node& formula, const Field& bed, const
   return chosen;
 }
 
+/// One line, a list of lines, or a selection.
+std::vector<io::Feature::Line> read_lines(Context& context, Node& node) {
+  std::vector<io::Feature::Line> lines;
+  if (node.is_text() || node.is_table()) {
+    for (const io::Feature& feature : read_own_features(context, node, io::Geometry::lines))
+      lines.insert(lines.end(), feature.lines.begin(), feature.lines.end());
+    return lines;
+  }
+  const bool several = node.size() > 0 && node[0].size() > 0 && node[0][0].is_array();
+  for (const Node* line : several ? node.items() : std::vector{&node})
+    lines.push_back(read_line(*line, 2));
+  return lines;
+}
+
 Claim read_claim(Context& context, Node& spec, const NamedFaces& named, const Field& bed) {
   if (!spec.is_text() && !spec.is_table()) {
     spec.fail(
@@ -63,13 +77,15 @@ Claim read_claim(Context& context, Node& spec, const NamedFaces& named, const Fi
   spec.expand("type");
   const auto own = named.find(spec.name);
   const bool known = own != named.end() && !own->second.empty();
-  const Node *line = spec.find("line"), *where = spec.find("where");
+  Node *line = spec.find("line"), *where = spec.find("where");
   if (!known && !line && !where) refuse_boundary_name(context, spec, named);
   Claim claim{&spec, known ? own->second : context.mesh->outline(), line || where};
   if (line) {
     if (context.channel())
       line->fail("a channel has only the boundaries left and right; remove it");
-    Faces along = mesh::outline_along(*context.mesh, read_line(*line, 2));
+    Faces along;
+    for (const auto& part : read_lines(context, *line))
+      std::ranges::copy(mesh::outline_along(*context.mesh, part), std::back_inserter(along));
     std::ranges::sort(along);
     std::erase_if(claim.faces, [&](auto face) { return !std::ranges::binary_search(along, face); });
   }
@@ -108,12 +124,12 @@ std::vector<std::array<double, 2>> read_rating_file(Context& context, Node& spec
   Node& name = spec.require("file", "\"rating.csv\"");
   const auto file = context.file(name);
   const io::Curve curve = name.blame([&] {
-    const io::Table table = io::read_table(file);
+    const io::Table table = io::read_table(file, sheet_name(spec));
     return read_values(spec, discharge_use(context), [&](const io::ValueOptions& options) {
-      return io::read_curve(table, options, {column_name(spec, "x_column"), "", "m"});
+      return io::read_rating_curve(table, options, {column_name(spec, "x_column"), "", "m"});
     });
   });
-  for (const std::string& note : curve.notes) context.note(spec, note);
+  context.note_all(spec, curve.notes);
   const double datum = spec.number_or("offset", 0);
   spec.refuse_unused("a rating curve");
   std::vector<std::array<double, 2>> rating;
@@ -180,7 +196,7 @@ void read_condition(Context& context, Node& spec, const solver::Problem& problem
       spec.require("value", "0");
       [[fallthrough]];
     case BoundaryType::open:
-      boundary.value = optional_field(context, spec, "value", here({"m"}));
+      boundary.value = optional_field(context, spec, "value", here(Use::of_level()));
       boundary.reference_pressure = read_reference_pressure(context, spec, problem, boundary.faces);
       break;
     case BoundaryType::state:
@@ -237,7 +253,8 @@ void read_boundaries(Context& context, Node& root, Case& result) {
                               .faces = std::move(claim.faces)};
     if (boundary.type != BoundaryType::wall) {
       boundary.name = read_term_name(spec, problem);
-      if (Node* until = spec.find("until")) boundary.until = read_duration(*until, not_negative);
+      if (Node* until = spec.find("until"))
+        boundary.until = read_instant(context, *until, not_negative);
       read_condition(context, spec, problem, boundary);
       boundary.tracers =
           read_inflow_tracers(context, spec, result, {.layered = true, .faces = boundary.faces});

@@ -101,9 +101,10 @@ std::string described(const Case& description) {
   Phrases extent{extent_text(mesh::bounds(problem.mesh))}, boundaries, sources, tracers;
   if (description.epsg != 0) extent.push_back(fmt::format("EPSG:{}", description.epsg));
   for (const solver::Boundary& boundary : problem.boundaries) {
-    boundaries.push_back(fmt::format("{} ({}, {})", boundary.name,
+    boundaries.push_back(fmt::format("{} ({}, {}, {:.6g} m)", boundary.name,
                                      boundary_type_names[static_cast<int>(boundary.type)],
-                                     counted(boundary.faces.size(), "face")));
+                                     counted(boundary.faces.size(), "face"),
+                                     mesh::length_of(problem.mesh, boundary.faces)));
   }
   for (const solver::Source& source : problem.sources) {
     sources.push_back(fmt::format("{} ({})", source.name, counted(source.cells.size(), "cell")));
@@ -119,6 +120,11 @@ std::string described(const Case& description) {
   line("boundaries", boundaries);
   line("sources", sources);
   line("tracers", tracers);
+  for (const InputSummary& input : description.inputs) {
+    text += fmt::format("  {:<12}{}: {}\n", &input == description.inputs.data() ? "inputs" : "",
+                        input.key, describe(input, description));
+    if (input.source != "number") text += fmt::format("{:16}from {}\n", "", input.source);
+  }
   line("time", time_phrases(description));
   line("output", output_phrases(description));
   line("memory", {"about " + io::format_bytes(bytes)});
@@ -127,6 +133,36 @@ std::string described(const Case& description) {
 
 }  // namespace
 }  // namespace input
+
+std::string describe(const InputSummary& input, const Case& description) {
+  // Rain in m/s tells nobody whether it is right.
+  const bool rate = input.key.starts_with("forcing.") && !input.key.starts_with("forcing.wind") &&
+                    input.units == "m/s";
+  const double scale = rate ? 3.6e6 : 1;
+  const std::string units = rate ? " mm/h" : input.units.empty() ? "" : " " + input.units;
+  const auto when = [&](double time) {
+    return description.start ? io::format_date(static_cast<double>(*description.start) + time)
+                             : fmt::format("{:.7g} s", time);
+  };
+  const auto figure = [&](double value) {  // round-off beside the other end is 0
+    return std::abs(value) < 1e-14 * (input.high - input.low) ? 0 : scale * value;
+  };
+  std::string text = fmt::format("{:.6g}", figure(input.low));
+  if (input.high != input.low) text += fmt::format(" to {:.6g}", figure(input.high));
+  text += units;
+  if (input.high != input.low && !input.values.empty()) {
+    const auto peak =
+        std::ranges::max_element(input.values, {}, [](double v) { return std::abs(v); });
+    text += fmt::format(", peak at {}", when(input.times[peak - input.values.begin()]));
+  }
+  if (input.total) {
+    text += rate ? fmt::format(", total {:.6g} mm", 1e3 * *input.total)
+                 : fmt::format(", volume {:.6g} m3", *input.total);
+  }
+  if (const auto& period = input.period)
+    text += fmt::format(", data from {} to {}", when(period->front()), when(period->back()));
+  return text;
+}
 
 std::string describe(const Case& description) { return input::described(description); }
 

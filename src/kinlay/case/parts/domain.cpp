@@ -13,7 +13,6 @@
 #include "kinlay/io/file/text.hpp"
 #include "kinlay/io/file_kind.hpp"
 #include "kinlay/io/raster/raster.hpp"
-#include "kinlay/io/units/units.hpp"
 #include "kinlay/solver/ranks.hpp"
 #include "kinlay/solver/solver.hpp"
 
@@ -143,7 +142,7 @@ void finish_grid(Context& context, Node& spec, mesh::Grid grid) {
   grid.periodic_y = periodic[1];
   if (Node* clip = spec.find("clip")) {
     context.mesh.emplace(grid);
-    const auto kept = read_polygon_cells(context, *clip);
+    const auto kept = cells_in(context, *clip, read_polygons(context, *clip));
     if (kept.empty()) {
       clip->fail("holds no cell; the grid spans {}", extent_text(mesh::bounds(grid)));
     }
@@ -193,13 +192,17 @@ void note_distortion(Context& context, Node& spec) {
 }
 
 /// Settles the CRS of the run. Gives the one from which the file must be projected, if it must.
-io::Crs settle_crs(Context& context, Node& spec, Placement file) {
+io::Crs settle_crs(Context& context, Node& spec, io::Placement& file) {
   if (const Node* name = spec.find("source_crs")) {
     file.crs =
         says_metres(*name) ? io::Crs{} : name->blame([&] { return io::find_crs(name->text()); });
     file.degrees = file.crs.degrees;
   }
   const Node& about = *spec.find("file");
+  if (!file.crs && !file.unknown_crs.empty() && !spec.find("source_crs")) {
+    about.fail("the file's coordinate system ({}) cannot be made out; name it as source_crs",
+               file.unknown_crs);
+  }
   if (!context.crs && file.degrees) {
     about.fail(
         "the coordinates ({}) {} degrees; add a projected system to [mesh], such as crs = \"{}\"{}",
@@ -221,59 +224,93 @@ io::Crs settle_crs(Context& context, Node& spec, Placement file) {
   return !file.crs || io::same_crs(file.crs, context.crs) ? io::Crs{} : file.crs;
 }
 
-/// The raster's own cells whose centres lie within x and y.
-io::Raster cropped(const Node& spec, const io::Raster& raster, Interval x, Interval y) {
-  const mesh::Grid& all = raster.grid;
+/// The box that mesh.x and mesh.y give, with that of `whole` where one is missing.
+mesh::Box wanted_box(Node& spec, const mesh::Box& whole) {
+  const Node *x_node = spec.find("x"), *y_node = spec.find("y");
+  const Interval x = x_node ? read_interval(*x_node) : Interval{whole.low.x, whole.high.x};
+  const Interval y = y_node ? read_interval(*y_node) : Interval{whole.low.y, whole.high.y};
+  return {{x.from, y.from}, {x.to, y.to}};
+}
+
+/// The box round mesh.clip, within the raster.
+mesh::Box clipped_box(Context& context, Node& clip, const mesh::Box& whole) {
+  context.mesh.emplace(mesh::Grid{whole.low, whole.width(), whole.height(), 1, 1});
+  const mesh::Box box = mesh::bounds(regions_of(read_polygons(context, clip)));
+  if (!box.meets(whole)) clip.fail("holds no cell; the raster spans {}", extent_text(whole));
+  return {{std::max(box.low.x, whole.low.x), std::max(box.low.y, whole.low.y)},
+          {std::min(box.high.x, whole.high.x), std::min(box.high.y, whole.high.y)}};
+}
+
+/// The raster's own cells whose centres lie within a box.
+io::Window window_within(const Node& spec, const mesh::Grid& all, const mesh::Box& box) {
   const auto index = [](double offset, mesh::Index count) {
     return static_cast<mesh::Index>(std::clamp<double>(std::ceil(offset - 0.5), 0, count));
   };
   const auto column = [&](double at) { return index((at - all.origin.x) / all.dx, all.nx); };
   const auto row = [&](double at) { return index((at - all.origin.y) / all.dy, all.ny); };
-  const mesh::Index west = column(x.from), south = row(y.from);
-  io::Raster part{.grid = {{all.origin.x + west * all.dx, all.origin.y + south * all.dy},
-                           all.dx,
-                           all.dy,
-                           column(x.to) - west,
-                           row(y.to) - south}};
-  if (part.grid.nx == 0 || part.grid.ny == 0) {
+  const mesh::Index west = column(box.low.x), south = row(box.low.y);
+  const io::Window window{west, south, column(box.high.x) - west, row(box.high.y) - south};
+  if (window.size() == 0) {
     spec.fail("x and y hold no cell of the raster; it spans {}", extent_text(mesh::bounds(all)));
   }
-  for (mesh::Index j = south; j < south + part.grid.ny; ++j) {
-    const auto first = raster.values.begin() + std::ptrdiff_t{j} * all.nx + west;
-    part.values.insert(part.values.end(), first, first + part.grid.nx);
-  }
-  return part;
+  return window;
 }
 
-/// After x, y, cells and cell_size.
-io::Raster reshaped(const Context& context, Node& spec, io::Raster raster) {
-  const mesh::Box box = mesh::bounds(raster.grid);
-  const Node *x_node = spec.find("x"), *y_node = spec.find("y");
-  const Interval x = x_node ? read_interval(*x_node) : Interval{box.low.x, box.high.x};
-  const Interval y = y_node ? read_interval(*y_node) : Interval{box.low.y, box.high.y};
+/// Whether a few cells from all over a window have data, so that it is likely to run whole.
+bool looks_full(const io::RasterSource& source, const io::Window& window) {
+  constexpr int side = 4;
+  for (int k = 0; k < side * side; ++k) {
+    const io::Window cell{window.west + (window.nx - 1) / (side - 1) * (k % side),
+                          window.south + (window.ny - 1) / (side - 1) * (k / side), 1, 1};
+    if (std::isnan(source.read(cell).values[0])) return false;
+  }
+  return true;
+}
+
+/// After x, y, cells and cell_size. Tiles, and a raster that is too large to keep whole, shrink to
+/// the box round mesh.clip too.
+io::Raster reshaped(Context& context, Node& spec, const io::RasterSource& source, bool tiled) {
+  mesh::Box box = mesh::bounds(source.grid);
+  Node* clip = spec.find("clip");
+  const bool shrinks =
+      clip && (tiled || double(source.grid.nx) * source.grid.ny > io::limits::cells);
+  box = wanted_box(spec, shrinks ? clipped_box(context, *clip, box) : box);
   const Node* size = spec.one_of({"cells", "cell_size"});
-  if (!size) return x_node || y_node ? cropped(spec, raster, x, y) : std::move(raster);
-  const mesh::Grid grid = read_grid(context, spec, x, y);
-  const bool square = size->name == "cell_size" && !x_node && !y_node;
-  return square ? io::resample(raster, size->number()) : io::resample(raster, grid);
+  if (!size) {
+    const io::Window window = window_within(spec, source.grid, box);
+    if (!clip && window.size() > 1e7 && window.size() <= io::limits::cells &&
+        looks_full(source, window))
+      require_room(context, *spec.find("file"), window.size(), false);
+    return source.read(window);
+  }
+  const mesh::Grid grid =
+      read_grid(context, spec, {box.low.x, box.high.x}, {box.low.y, box.high.y});
+  const bool square = size->name == "cell_size" && !spec.find("x") && !spec.find("y");
+  const mesh::Grid frame =
+      shrinks ? mesh::Grid{box.low, box.width(), box.height(), 1, 1} : source.grid;
+  return io::resample(source, square ? io::square_cells(frame, size->number()) : grid);
 }
 
-void read_raster_mesh(Context& context, Node& spec, Node& name) {
-  const bool whole = std::ranges::none_of(spec.items(), [](const Node* key) {
-    return io::is_one_of(key->name, {"x", "y", "cells", "cell_size", "clip"});
-  });
-  io::Raster raster =
-      io::read_raster(context.mesh_path, column_name(spec, "variable"), [&](double cells) {
-        if (whole) require_room(context, name, cells, false);
-      });
-  const io::Conversion to_metres =
-      io::convertible(raster.units, "m") ? io::conversion(raster.units, "m") : io::Conversion{};
-  if (io::Crs from =
-          settle_crs(context, spec, {raster.crs, raster.degrees, mesh::bounds(raster.grid)})) {
-    raster.crs = std::move(from);
-    raster = io::warp(raster, context.crs);
+/// Converts the values that came with the mesh to elevations in metres.
+void take_as_bed(Context& context, Node& spec, std::vector<double>& values, const Origin& origin) {
+  context.file_bed_trial = {.use = Use::of_bed(), .key = "mesh.file"};
+  const io::Conversion convert = conversion_of(context, spec, origin, context.file_bed_trial);
+  std::ranges::transform(values, values.begin(), convert);
+}
+
+void read_raster_mesh(Context& context, Node& spec, Node& name, const Files& tiles) {
+  io::RasterSource source = open_tiles(spec, tiles);
+  io::Placement placement = source.placement;
+  if (const io::Crs from = settle_crs(context, spec, placement)) {
+    source.placement = {from, from.degrees};
+    const bool boxed = spec.find("x") && spec.find("y");
+    source =
+        io::warp(source, context.crs, boxed ? std::optional(wanted_box(spec, {})) : std::nullopt);
+  } else {
+    source.placement.degrees = false;
   }
-  raster = reshaped(context, spec, std::move(raster));
+  io::Raster raster = reshaped(context, spec, source, tiles.size() > 1);
+  context.note_all(name, *source.notes);
   const auto missing = static_cast<double>(
       std::ranges::count_if(raster.values, [](double value) { return std::isnan(value); }));
   const auto total = static_cast<double>(raster.values.size());
@@ -284,8 +321,9 @@ void read_raster_mesh(Context& context, Node& spec, Node& name) {
   }
   finish_grid(context, spec, raster.domain());
   require_room(context, name, context.mesh->cells_inside(), false);
-  for (double& value : raster.values) value = to_metres(value);
-  const mesh::Grid& grid = raster.grid;
+  take_as_bed(context, spec, raster.values,
+              {short_name(source.name), source.meaning, placement.crs, true});
+  const mesh::Grid& grid = *context.mesh->grid();
   const std::array frame{grid.origin.x, grid.origin.y, grid.dx, grid.dy, 1.0 * grid.nx};
   name.digest = Digest().add(frame).add(raster.values).text();
   context.file_bed = cell_field(std::move(raster.values), context.mesh->cells());
@@ -295,9 +333,8 @@ void read_file_mesh(Context& context, Node& spec, Node& name) {
   io::MeshFile& file = context.mesh_file = io::read_mesh(context.mesh_path);
   mesh::Polygons& polygons = file.polygons;
   require_room(context, name, static_cast<double>(polygons.first.size() - 1), true);
-  for (const std::string& note : file.notes) context.note(name, note);
-  if (const io::Crs from =
-          settle_crs(context, spec, {file.crs, file.degrees, mesh::bounds(polygons.nodes)})) {
+  context.note_all(name, file.notes);
+  if (const io::Crs from = settle_crs(context, spec, file.placement)) {
     io::project(polygons.nodes, from, context.crs);
   }
   Digest digest;
@@ -307,8 +344,14 @@ void read_file_mesh(Context& context, Node& spec, Node& name) {
     file.bed = variable->blame([&] { return file.variable(variable->text()); });
   }
   std::vector<double> bed;
-  if (file.bed) bed = io::cell_values(polygons, *file.bed);
+  if (file.bed) {
+    screen_codes(context, spec, file.bed->values, file.name);
+    bed = io::cell_values(polygons, *file.bed);
+  }
   name.digest = digest.add(bed).text();
+  if (file.bed)
+    take_as_bed(context, spec, bed,
+                {short_name(file.name), file.bed->meaning(), file.placement.crs, true});
   context.mesh = io::make_mesh(std::move(polygons), file.name);
   if (!file.bed) return;
   context.file_bed = guarded(cell_field(std::move(bed), context.mesh->cells()), name, {},
@@ -318,15 +361,23 @@ void read_file_mesh(Context& context, Node& spec, Node& name) {
 /// Gives what the mesh is, for messages.
 std::string_view read_cells(Context& context, Node& spec) {
   if (Node* name = spec.find("file")) {
-    context.mesh_path = context.file(*name);
-    const io::FileKind kind = name->blame([&] { return io::file_kind(context.mesh_path); });
+    const Files files = context.files(*name);
+    context.mesh_path = files[0];
+    const Node* layer = spec.peek("layer");
+    const io::FileKind kind =
+        name->blame([&] { return io::file_kind(files[0], layer ? layer->text() : ""); });
     if (kind == io::FileKind::table || kind == io::FileKind::shapes) {
       name->fail(
-          "is not a mesh or a raster of a known format. For points or a profile, give x, y "
+          "is not a mesh or a raster of a known format. For points, contours or a profile, give x, "
+          "y "
           "and cells here, and the file as bed.elevation = {{ file = ... }}");
     }
     const bool unstructured = kind == io::FileKind::mesh;
-    name->blame([&] { (unstructured ? read_file_mesh : read_raster_mesh)(context, spec, *name); });
+    if (unstructured && files.size() > 1) name->fail("names several meshes; give one");
+    name->blame([&] {
+      unstructured ? read_file_mesh(context, spec, *name)
+                   : read_raster_mesh(context, spec, *name, files);
+    });
     return unstructured ? "an unstructured mesh" : "a raster";
   }
   if (const Node* y = spec.find("y")) {

@@ -11,6 +11,10 @@ std::optional<double> read_time(Context& context, Node& root);
 /// [mesh]: the layers, the cells and the CRS. Refuses a size that cannot fit before it allocates.
 void read_domain(Context& context, Node& root);
 
+/// Replaces each selection in [gauges] and [sections] by the places of its features, and each
+/// boundary or source that has `each` by one for every feature.
+void spell_out_features(Context& context, Node& root);
+
 void read_bed(Context& context, Node& root, solver::Problem& problem);
 void read_initial(Context& context, Node& root, solver::Problem& problem);
 void read_tracers(Context& context, Node& root, Case& result);
@@ -28,7 +32,13 @@ void read_particles(Context& context, Node& root, solver::Problem& problem);
 void read_scheme(Node& root, solver::Numerics& numerics);
 void read_output(const Context& context, Node& root, Case& result);
 
+/// Notes values that can be run, but hardly be meant.
+void note_implausible(Context& context, const Case& result);
+
 // What they share.
+
+/// Refuses `about` unless the features are one point.
+mesh::Point only_point(const Node& about, std::span<const io::Feature> features);
 
 /// In the order of solver::Turbulence and solver::BoundaryType.
 inline constexpr std::string_view turbulence_names[] = {"constant", "parabolic", "mixing_length",

@@ -73,12 +73,36 @@ Field stress_of_wind(const Field& along, const Field& across, DragLaw law, doubl
           along.varies_in_time || across.varies_in_time};
 }
 
+/// The components of a wind that comes from `direction`, in degrees clockwise from north.
+std::array<Field, 2> read_speed_and_direction(Context& context, Node& spec) {
+  for (const char* component : {"x", "y"})
+    spec.one_of({spec.peek("speed") ? "speed" : "direction", component});
+  const Field speed = read_field(context, spec.require("speed", "10"), {"m/s", not_negative});
+  const Field direction = read_field(context, spec.require("direction", "270"), Use{}.as_angle());
+  const auto component = [&](bool north) -> Field {
+    return {[=](Sites sites, double time, std::span<double> values) {
+              std::vector<double> degrees(sites.size());
+              speed.evaluate(sites, time, values);
+              direction.evaluate(sites, time, degrees);
+              for (std::size_t i = 0; i < sites.size(); ++i) {
+                const double angle = degrees[i] * std::numbers::pi / 180;
+                values[i] *= -(north ? std::cos(angle) : std::sin(angle));
+              }
+            },
+            speed.varies_in_space || direction.varies_in_space,
+            speed.varies_in_time || direction.varies_in_time};
+  };
+  return {component(false), component(true)};
+}
+
 void read_wind(Context& context, Node& spec, solver::Forcing& forcing) {
   const bool is_speed = spec.name == "wind";
   spec.expect(Node::Kind::table, is_speed ? "{ x = 10, y = 0 }" : "{ x = 0.1, y = 0 }");
   const Use use{.units = is_speed ? "m/s" : "Pa"};
-  const Field x = field_or_zero(context, spec, "x", use),
-              y = field_or_zero(context, spec, "y", use);
+  const bool polar = spec.peek("speed") || spec.peek("direction");
+  const auto [x, y] = polar ? read_speed_and_direction(context, spec)
+                            : std::array{field_or_zero(context, spec, "x", use),
+                                         field_or_zero(context, spec, "y", use)};
   forcing.wind_stress_x = x;
   forcing.wind_stress_y = y;
   if (!is_speed) return;
@@ -88,15 +112,9 @@ void read_wind(Context& context, Node& spec, solver::Forcing& forcing) {
   forcing.wind_stress_y = stress_of_wind(y, x, law, air_density);
 }
 
-/// Rain or a loss. A number that is only plausible in mm/h gets a note.
+/// Rain or a loss.
 Field read_rate(Context& context, Node& spec, std::string_view key) {
-  const Node* given = spec.find(key);
-  if (!given) return {};
-  if (given->is_number() && given->value >= 0.01) {
-    context.note(*given, fmt::format("{0} m/s is {1:.3g} mm/h; if you meant mm/h, write "
-                                     "{{ base = {0}, units = \"mm/h\" }}",
-                                     given->value, given->value * 3.6e6));
-  }
+  if (!spec.find(key)) return {};
   return field_or_zero(
       context, spec, key,
       {.units = "m/s", .range = not_negative, .alias = Use::Alias{"kg m-2 s-1", 1e-3}});

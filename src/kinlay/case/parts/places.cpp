@@ -4,7 +4,6 @@
 #include "kinlay/case/fields/fields.hpp"
 #include "kinlay/case/fields/geometry.hpp"
 #include "kinlay/case/parts/parts.hpp"
-#include "kinlay/io/table/points.hpp"
 
 namespace kinlay::input {
 namespace {
@@ -13,37 +12,22 @@ std::vector<mesh::Index> read_source_cells(Context& context, Node& spec) {
   Node* place = spec.one_of({"at", "polygon"});
   if (!place) spec.fail("has no place; give at or polygon");
   if (place->name == "polygon") {
-    auto cells = read_polygon_cells(context, *place);
+    auto cells =
+        cells_in(context, *place,
+                 place->is_table() ? read_own_features(context, *place, io::Geometry::polygons)
+                                   : read_polygons(context, *place));
     if (!cells.empty()) return cells;
     place->fail("holds the centre of no cell; enlarge it, or move it within {}",
                 extent_text(mesh::bounds(*context.mesh)));
   }
-  const mesh::Point centre = read_point(context, *place);
+  const mesh::Point centre =
+      place->is_text() || place->is_table()
+          ? only_point(*place, read_own_features(context, *place, io::Geometry::points))
+          : read_point(context, *place);
   const double radius = spec.number_or("radius", 0, not_negative);
   auto cells = mesh::cells_in_disc(*context.mesh, centre, radius);
   if (cells.empty()) cells.push_back(locate(context, *place, centre));
   return cells;
-}
-
-std::vector<mesh::Point> read_point_file(Context& context, Node& spec) {
-  Node& name = spec.require("file", "\"particles.csv\"");
-  const auto file = context.file(name);
-  auto points = name.blame([&] {
-    const io::Table table = io::read_table(file);
-    if (context.channel()) {
-      std::vector<mesh::Point> along;
-      for (const double x : table.numbers(table.find({"x"}).value_or(0))) along.push_back({x, 0});
-      return along;
-    }
-    auto read = io::read_points(table);
-    const mesh::Box box = mesh::bounds(read);
-    const io::Crs from =
-        foreign_crs(context, name, {io::crs_beside(file), io::looks_like_degrees(box), box});
-    if (from) io::project(read, from, context.crs);
-    return read;
-  });
-  name.digest = Digest().add(points).text();
-  return points;
 }
 
 /// One number for all particles, or one for each.
@@ -102,7 +86,11 @@ void read_particles(Context& context, Node& root, solver::Problem& problem) {
   Node& at = spec->require("at", context.channel() ? "[10, 20]" : "[[10, 5], [20, 5]]");
   if (!at.is_table()) at.expect(Node::Kind::array, "[[10, 5], [20, 5]]");
   std::vector<mesh::Point> points;
-  if (at.is_table()) points = read_point_file(context, at);
+  if (at.is_table()) {
+    for (const io::Feature& feature : read_selection(context, at, io::Geometry::points))
+      points.insert(points.end(), feature.points.begin(), feature.points.end());
+    at.find("file")->digest = Digest().add(points).text();
+  }
   for (std::size_t i = 0; at.is_array() && i < at.size(); ++i)
     points.push_back(read_point(context, at[i]));
 

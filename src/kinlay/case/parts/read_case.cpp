@@ -49,6 +49,15 @@ std::map<std::string, std::string> identity_of(const Node& root) {
   return identity;
 }
 
+/// Gives whether all that `node` holds is defaults.
+bool gather_defaults(const Node& node, std::set<std::string>& keys) {
+  bool all = node.is_table() ? node.size() > 0 : node.defaulted;
+  for (std::size_t k = 0; node.is_table() && k < node.size(); ++k)
+    all &= gather_defaults(node[k], keys);
+  if (all) keys.insert(node.key());
+  return all;
+}
+
 Case read(const CaseSource& source) {
   const std::unique_ptr<Node> document = load_document(source);
   Node& root = *document;
@@ -70,13 +79,22 @@ Case read(const CaseSource& source) {
               .epsg = context.crs.epsg};
   result.title = root.text_or("title", io::decode(result.name)).text();
   result.problem.numerics.step = step;
+  spell_out_features(context, root);
   read_problem(context, root, result);
   read_gauges(context, root, result);
   read_output(context, root, result);
-  try_fields(context, result.problem);
+  result.inputs = try_fields(context, result.problem);
+  note_implausible(context, result);
+  std::erase_if(result.inputs, [](const InputSummary& input) {  // most defaults are a plain zero
+    return input.source.empty() || (input.source == "number" && input.low == 0 && input.high == 0);
+  });
+  result.outlines = std::move(context.outlines);
 
   result.as_run = write_document(root);
+  for (const std::string& file : context.files_written_in)
+    result.as_run += "\n# With places from " + toml_string(file) + "\n";
   result.identity = identity_of(root);
+  gather_defaults(root, result.defaults);
   result.notes = std::move(context.notes);
   return result;
 }

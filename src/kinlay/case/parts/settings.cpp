@@ -81,8 +81,8 @@ bool is_reserved_variable(std::string_view name) {
 std::optional<double> read_time(Context& context, Node& root) {
   Node& spec = root.table("time");
   if (!spec.find("end")) spec.fail("time.end is missing; add it under [time], such as end = 3600");
-  context.end = read_duration(*spec.find("end"), positive);
   if (Node* start = spec.find("start")) read_start(context, *start);
+  context.end = read_instant(context, *spec.find("end"), positive);
   return read_spacing(spec, "step", context.end, limits::fixed_steps, "step");
 }
 

@@ -12,6 +12,15 @@
 namespace kinlay::input {
 namespace {
 
+/// Empty for a coefficient that is never converted.
+std::string coefficient_units(std::string_view key) {
+  return key == "roughness_height" ? "m"
+         : key == "linear"         ? "m/s"
+         : key == "quadratic"      ? "1/m"
+         : key == "rate"           ? "1/s"
+                                   : "";
+}
+
 void read_friction(Context& context, Node& spec, solver::Problem& problem) {
   if (!spec.is_text()) spec.expect(Node::Kind::table, "{ law = \"manning\", n = 0.03 }");
   spec.expand("law");
@@ -24,15 +33,25 @@ void read_friction(Context& context, Node& spec, solver::Problem& problem) {
     if (!spec.find(key) && law.keys[1].empty()) {
       spec.fail("{0} needs its coefficient; write {{ law = \"{0}\", {1} = ... }}", law.name, key);
     }
-    const Use use{.range = law.allows_zero ? not_negative : positive, .time = Use::Time::constant};
+    const Use use{coefficient_units(key), law.allows_zero ? not_negative : positive,
+                  Use::Time::constant};
     problem.friction_coefficients[i] = field_or_zero(context, spec, key, use);
   }
   spec.refuse_unused(fmt::format("the law {}", law.name));
 }
 
-Use tracer_use(const Case& result, const std::string& name, Use use) {
+/// `about` is any node of the case. The temperature of seawater is in Celsius, whether or not it
+/// says so.
+Use tracer_use(const Case& result, const Node& about, const std::string& name, Use use) {
+  const Node* node = &about;
+  while (node->parent) node = node->parent;
+  for (const char* key : {"physics", "seawater", "temperature"})
+    node = node ? node->peek(key) : nullptr;
   const auto units = result.tracer_units.find(name);
-  use.units = units == result.tracer_units.end() ? "" : units->second;
+  use.units = units != result.tracer_units.end() ? units->second
+              : node && node->content == name    ? "degC"
+                                                 : "";
+  use.free_units = true;
   use.alias = Use::Alias{};  // a tracer's units are free text, which need not convert
   return use;
 }
@@ -64,9 +83,9 @@ solver::Tracer read_tracer(Context& context, Node& spec, bool evaporation, Case&
   spec.expand("initial");
   if (const Node* units = spec.find("units")) result.tracer_units[tracer.name] = units->text();
   if (!spec.find("initial")) spec.number_or("initial", 0);
-  tracer.initial =
-      read_field(context, *spec.find("initial"),
-                 tracer_use(result, tracer.name, {.time = Use::Time::initial, .layered = true}));
+  tracer.initial = read_field(
+      context, *spec.find("initial"),
+      tracer_use(result, spec, tracer.name, {.time = Use::Time::initial, .layered = true}));
   tracer.density_coefficient = spec.number_or("density_coefficient", 0);
   const Directions diffusivity = read_directions(spec, "diffusivity");
   tracer.vertical_diffusivity = diffusivity.vertical;
@@ -97,16 +116,15 @@ Directions read_directions(Node& table, std::string_view key) {
 
 void read_bed(Context& context, Node& root, solver::Problem& problem) {
   Node& spec = root.table("bed");
-  const Use use{.units = "m", .is_bed = true};
   if (context.file_bed && !spec.find("elevation")) {
-    problem.bed = context.file_bed;
-    context.trials.push_back({problem.bed, use});
+    problem.bed = context.file_bed_trial.field = context.file_bed;
+    context.trials.push_back(context.file_bed_trial);
   } else {
     if (!context.mesh_path.empty() && !spec.find("elevation")) {
       context.notes.emplace_back(
           "mesh.file: the file has no bed, so the bed is flat at 0; bed.elevation gives another");
     }
-    problem.bed = field_or_zero(context, spec, "elevation", use);
+    problem.bed = field_or_zero(context, spec, "elevation", Use::of_bed());
   }
   read_friction(context, spec.text_or("friction", "none"), problem);
 }
@@ -127,8 +145,9 @@ void read_initial(Context& context, Node& root, solver::Problem& problem) {
   Node* water = spec.one_of({"level", "depth"});
   if (!water) spec.fail("has no water; give level or depth (depth = 0 starts dry)");
   const bool by_depth = water->name == "depth";
-  (by_depth ? problem.depth : problem.level) =
-      read_field(context, *water, {"m", by_depth ? not_negative : Range{}, Use::Time::initial});
+  (by_depth ? problem.depth : problem.level) = read_field(
+      context, *water,
+      by_depth ? Use{"m", not_negative, Use::Time::initial} : Use::of_level(Use::Time::initial));
   const Use velocity{.units = "m/s", .time = Use::Time::initial, .layered = true};
   problem.u = field_or_zero(context, spec, "u", velocity);
   problem.v = field_or_zero(context, spec, "v", velocity);
@@ -163,7 +182,7 @@ std::vector<Field> read_inflow_tracers(Context& context, Node& spec, const Case&
   values->expect(Node::Kind::table, "{ salt = 30 }");
   for (Node* value : values->items()) {
     const std::size_t tracer = find_tracer(result.problem, *value, value->name);
-    fields[tracer] = read_field(context, *value, tracer_use(result, value->name, use));
+    fields[tracer] = read_field(context, *value, tracer_use(result, spec, value->name, use));
   }
   return fields;
 }

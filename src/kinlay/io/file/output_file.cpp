@@ -35,7 +35,9 @@ OutputFile OutputFile::create(const std::filesystem::path& file) {
   return {file, O_WRONLY | O_CREAT | O_EXCL};
 }
 
-OutputFile OutputFile::reopen(const std::filesystem::path& file) { return {file, O_WRONLY}; }
+OutputFile OutputFile::reopen(const std::filesystem::path& file) {
+  return {file, O_WRONLY | O_NOFOLLOW};
+}
 
 OutputFile::OutputFile(OutputFile&& other) noexcept
     : file_(std::move(other.file_)),

@@ -23,6 +23,15 @@ namespace {
 
 }  // namespace
 
+void add_once(Notes& notes, std::string note) {
+  if (std::ranges::count(notes, note) == 0) notes.push_back(std::move(note));
+}
+
+PlainLocale::PlainLocale() {
+  static const locale_t plain = newlocale(LC_ALL_MASK, "C", nullptr);
+  earlier_ = uselocale(plain);
+}
+
 std::int64_t readable_size(const std::filesystem::path& file) {
   std::error_code error;
   const auto status = std::filesystem::status(file, error);
@@ -99,6 +108,27 @@ std::string join(const std::vector<std::string>& parts, std::string_view separat
     text += part;
   }
   return text;
+}
+
+std::string name_key(std::string_view name) {
+  std::string key = lower(name);
+  std::erase_if(key, [](char c) { return !is_letter(c) && !is_digit(c) && (c & 0x80) == 0; });
+  return key;
+}
+
+std::vector<std::string> words_of(std::string_view name) {
+  const auto small = [](char c) { return c >= 'a' && c <= 'z'; };
+  std::string spaced;
+  for (std::size_t k = 0; k < name.size(); ++k) {
+    const char c = name[k];
+    // One small letter before a capital is a prefix, as in hPa or mAOD.
+    if (is_letter(c) && !small(c) && k > 1 && small(name[k - 1]) && is_letter(name[k - 2]))
+      spaced += ' ';
+    spaced += is_letter(c) || is_digit(c) || c == '/' || c == '^' || (c & 0x80) ? c : ' ';
+  }
+  spaced = lower(spaced);
+  const auto words = split_words(spaced);
+  return {words.begin(), words.end()};
 }
 
 bool is_one_of(std::string_view text, std::initializer_list<std::string_view> options) {

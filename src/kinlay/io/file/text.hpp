@@ -1,6 +1,7 @@
 // Text as people save it. Every reader in this folder throws InputError, naming the file.
 #pragma once
 
+#include <clocale>
 #include <cstdint>
 #include <filesystem>
 #include <initializer_list>
@@ -12,6 +13,24 @@
 #include "kinlay/io/file/limits.hpp"
 
 namespace kinlay::io {
+
+/// What a reader assumed, converted or left out, for the user.
+using Notes = std::vector<std::string>;
+
+void add_once(Notes& notes, std::string note);
+
+/// While one lives, libraries in this thread read numbers and months as C does, whatever locale the
+/// program that embeds Kinlay has chosen.
+class PlainLocale {
+ public:
+  PlainLocale();
+  ~PlainLocale() { uselocale(earlier_); }
+  PlainLocale(const PlainLocale&) = delete;
+  PlainLocale& operator=(const PlainLocale&) = delete;
+
+ private:
+  locale_t earlier_;
+};
 
 /// The size of a file. Throws if it is missing, unreadable or a folder.
 std::int64_t readable_size(const std::filesystem::path& file);
@@ -47,6 +66,12 @@ std::string_view trim(std::string_view text);  ///< of white space, no-break spa
 std::string lower(std::string_view text);      ///< ASCII letters only
 std::vector<std::string_view> split_words(std::string_view text);
 std::string join(const std::vector<std::string>& parts, std::string_view separator = ", ");
+
+/// Lower case, with only the letters and digits: what names are compared by.
+std::string name_key(std::string_view name);
+
+/// The lower-case words of a name such as "PeakFlow_m3/s", cut at punctuation other than / and ^.
+std::vector<std::string> words_of(std::string_view name);
 
 bool is_one_of(std::string_view text, std::initializer_list<std::string_view> options);
 inline bool contains(std::string_view text, std::string_view part) {

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "kinlay/io/units/meaning.hpp"
 #include "kinlay/mesh/box.hpp"
 
 namespace kinlay::io {
@@ -23,6 +24,13 @@ struct Bracket {
     return {std::size_t(index), index - std::floor(index)};
   }
 
+  /// The same on an axis that closes on itself, whose last point is followed by its first.
+  static Bracket around(double index, std::size_t count) {
+    Bracket found = at(index < 0 ? index + double(count) : index, count + 1);
+    found.low %= count;
+    return found;
+  }
+
   /// On an increasing axis.
   static Bracket on(std::span<const double> axis, double position) {
     if (axis.size() < 2) return {};
@@ -33,22 +41,37 @@ struct Bracket {
 };
 
 /// `values` has rows of `nx`. Missing values are left out; the result is NaN if the nearest is.
-inline double bilinear(std::span<const double> values, std::size_t nx, Bracket x, Bracket y) {
+inline double bilinear(std::span<const double> values, std::size_t nx, Bracket x, Bracket y,
+                       Blend blend = {}) {
   const auto value = [&](bool east, bool north) {
-    return values[x.low + east + nx * (y.low + north)];
+    return values[(x.low + east == nx ? 0 : x.low + east) + nx * (y.low + north)];
   };
   const double nearest = value(x.weight >= 0.5, y.weight >= 0.5);
+  if (blend.nearest) return nearest;
   double sum = 0, total = 0;
   for (const bool north : {false, true}) {
     for (const bool east : {false, true}) {
       const double weight = (east ? x.weight : 1 - x.weight) * (north ? y.weight : 1 - y.weight);
       if (weight == 0 || std::isnan(value(east, north))) continue;
-      sum += weight * (value(east, north) - nearest);
+      sum += weight * (blend.near(value(east, north), nearest) - nearest);
       total += weight;
     }
   }
   return nearest + sum / total;
 }
+
+/// Part of a lattice: `nx` columns from `west`, and `ny` rows from `south`.
+struct Window {
+  mesh::Index west = 0, south = 0, nx = 0, ny = 0;
+
+  double size() const { return double(nx) * ny; }
+  /// bilinear() on the window's values, for brackets in the whole lattice.
+  double at(std::span<const double> values, Bracket x, Bracket y, Blend blend) const {
+    x.low -= west;
+    y.low -= south;
+    return bilinear(values, nx, x, y, blend);
+  }
+};
 
 /// Two increasing axes, each of at least two points.
 struct Lattice {
@@ -61,9 +84,9 @@ struct Lattice {
   }
 
   /// NaN outside the extent.
-  double at(std::span<const double> values, mesh::Point point) const {
+  double at(std::span<const double> values, mesh::Point point, Blend blend = {}) const {
     if (!extent().holds(point)) return NAN;
-    return bilinear(values, x.size(), Bracket::on(x, point.x), Bracket::on(y, point.y));
+    return bilinear(values, x.size(), Bracket::on(x, point.x), Bracket::on(y, point.y), blend);
   }
 };
 

@@ -22,9 +22,12 @@ gdal::Handle new_reference() {
 gdal::Handle reference_from(const std::string& definition) {
   gdal::Handle reference = new_reference();
   // GDAL would also take the definition for a file or an address to fetch.
-  const bool spelled_out = contains(definition, "[") || contains(definition, "+proj");
-  const bool plain = !definition.starts_with('/') && !lower(definition).starts_with("http") &&
-                     (spelled_out || definition.find_first_of("/.") == definition.npos);
+  const std::string_view keyword =
+      trim(std::string_view(definition).substr(0, definition.find('[')));
+  const bool wkt = contains(definition, "[") && keyword.find_first_of(":/.") == keyword.npos;
+  const bool proj =
+      keyword.starts_with('+') && !contains(definition, "/vsi") && !contains(definition, "://");
+  const bool plain = wkt || proj || definition.find_first_of("/.") == definition.npos;
   if (!plain ||
       KINLAY_GDAL(OSRSetFromUserInput)(reference.get(), definition.c_str()) != OGRERR_NONE) {
     throw InputError(fmt::format(
@@ -40,13 +43,28 @@ int epsg_code(OGRSpatialReferenceH reference) {
   return authority && code && lower(authority) == "epsg" ? std::atoi(code) : 0;
 }
 
+/// PROJ fetches the grids of datums if its environment allows that.
+struct NoGridDownloads {
+  int allowed = KINLAY_GDAL(OSRGetPROJEnableNetwork)();
+  NoGridDownloads() {
+    if (allowed) KINLAY_GDAL(OSRSetPROJEnableNetwork)(0);
+  }
+  ~NoGridDownloads() {
+    if (allowed) KINLAY_GDAL(OSRSetPROJEnableNetwork)(1);
+  }
+};
+
 }  // namespace
 
 Crs gdal::crs_of(OGRSpatialReferenceH reference) {
   if (!reference) return {};
   if (epsg_code(reference) == 0) KINLAY_GDAL(OSRAutoIdentifyEPSG)(reference);
   char* text = nullptr;
-  KINLAY_GDAL(OSRExportToWkt)(reference, &text);
+  if (KINLAY_GDAL(OSRExportToWkt)(reference, &text) != OGRERR_NONE) {  // as for a rotated pole
+    KINLAY_GDAL(VSIFree)(text);
+    const char* newer[] = {"FORMAT=WKT2", nullptr};
+    KINLAY_GDAL(OSRExportToWktEx)(reference, &text, newer);
+  }
   const Handle wkt(text, KINLAY_GDAL(VSIFree));
   if (!text || !*text) return {};
   const char* given = KINLAY_GDAL(OSRGetName)(reference);
@@ -54,8 +72,14 @@ Crs gdal::crs_of(OGRSpatialReferenceH reference) {
   std::string name = given ? given : "unnamed";
   if (name == "unnamed" && epsg != 0) name = fmt::format("EPSG:{}", epsg);
   const bool degrees = KINLAY_GDAL(OSRIsGeographic)(reference) != 0;
-  return {text, name, epsg, degrees,
-          degrees ? 1 : KINLAY_GDAL(OSRGetLinearUnits)(reference, nullptr)};
+  const bool vertical = KINLAY_GDAL(OSRIsVertical)(reference) != 0;
+  return {text,
+          name,
+          epsg,
+          degrees,
+          degrees ? 1 : KINLAY_GDAL(OSRGetLinearUnits)(reference, nullptr),
+          vertical ? KINLAY_GDAL(OSRGetTargetLinearUnits)(reference, "VERT_CS", nullptr) : 0,
+          vertical && contains(lower(text), ",down")};
 }
 
 Crs find_crs(const std::string& definition) {
@@ -70,6 +94,12 @@ Crs crs_beside(const std::filesystem::path& file) {
     if (std::error_code ignored; !is_regular_file(prj, ignored)) continue;
     std::string text(trim(read_text(prj, 1 << 20)));
     if (text.empty()) continue;
+    try {
+      if (contains(text, "CRS[")) return find_crs(text);  // WKT2, which is not ESRI's
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: {}", prj.string(), error.what()));
+    }
+    const bool heights_in_feet = contains(name_key(text), "zunitsfeet");
     std::vector<char*> lines{text.data()};
     for (char& c : text) {
       if (c != '\n') continue;
@@ -83,7 +113,9 @@ Crs crs_beside(const std::filesystem::path& file) {
       throw InputError(prj.string() +
                        " holds no coordinate system that GDAL knows. Correct it or remove it");
     }
-    return gdal::crs_of(reference.get());
+    Crs crs = gdal::crs_of(reference.get());
+    if (heights_in_feet) crs.height_unit = 0.3048;
+    return crs;
   }
   return {};
 }
@@ -98,6 +130,7 @@ bool same_crs(const Crs& a, const Crs& b) {
 void project(std::span<mesh::Point> points, const Crs& from, const Crs& to) {
   if (same_crs(from, to)) return;
   const gdal::Quiet quiet;
+  const NoGridDownloads offline;
   const gdal::Handle transform(KINLAY_GDAL(OCTNewCoordinateTransformation)(
                                    reference_from(from.wkt).get(), reference_from(to.wkt).get()),
                                KINLAY_GDAL(OCTDestroyCoordinateTransformation));

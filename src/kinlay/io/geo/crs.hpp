@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 
+#include "kinlay/io/units/meaning.hpp"
 #include "kinlay/mesh/box.hpp"
 
 namespace kinlay::io {
@@ -15,9 +16,21 @@ struct Crs {
   std::string name;
   int epsg = 0;  ///< 0 if it has no code
   bool degrees = false;
-  double unit = 1;  ///< the metres in one unit of a projected CRS
+  double unit = 1;         ///< the metres in one unit of a projected CRS
+  double height_unit = 0;  ///< the same for heights; 0 if it says nothing of them
+  bool depths = false;     ///< whether its vertical axis points down
 
   explicit operator bool() const { return !wkt.empty(); }
+};
+
+/// What a file says or suggests about its coordinates.
+struct Placement {
+  Crs crs;
+  bool degrees = false;  ///< by the CRS, by names and units, or else by looks_like_degrees
+  mesh::Box box;
+  bool says_degrees = false;  ///< by names and units
+  bool in_metres = false;     ///< they state a length, and were converted from it
+  std::string unknown_crs;    ///< what the file calls a system that could not be made out
 };
 
 /// From "EPSG:32756", WKT or a PROJ string. Throws InputError.
@@ -46,7 +59,7 @@ bool looks_like_degrees(const mesh::Box& box);
 
 /// The same meridian, within 180 degrees of `other`.
 inline double longitude_near(double longitude, double other) {
-  return longitude - 360 * std::round((longitude - other) / 360);
+  return Blend{360}.near(longitude, other);
 }
 
 /// The UTM zone that holds a longitude and latitude, as "EPSG:32756", for advice.

@@ -67,9 +67,39 @@ std::string source_name(const std::filesystem::path& file) {
 }
 
 Handle open(const std::string& name, unsigned kind) {
-  register_drivers();
+  const char* options[] = {"@WRITE_GFS=NO", nullptr};
   return own_dataset(KINLAY_GDAL(GDALOpenEx)(name.c_str(), kind | GDAL_OF_VERBOSE_ERROR, nullptr,
-                                             nullptr, nullptr));
+                                             options, nullptr));
+}
+
+Handle open_vectors(const std::filesystem::path& file, const std::string& prefix) {
+  if (Handle dataset = open(prefix + source_name(file), GDAL_OF_VECTOR)) return dataset;
+  throw InputError(fmt::format(
+      "{} is no workbook or vector file that can be read ({}). Save it again, or as CSV",
+      file.string(), last_error()));
+}
+
+OGRLayerH choose_layer(GDALDatasetH dataset, const std::filesystem::path& file,
+                       const std::string& wanted, std::string_view what,
+                       const std::function<bool(OGRLayerH)>& holds) {
+  std::vector<std::string> names;
+  OGRLayerH found = nullptr;
+  for (int k = 0; k < KINLAY_GDAL(GDALDatasetGetLayerCount)(dataset); ++k) {
+    OGRLayerH layer = KINLAY_GDAL(GDALDatasetGetLayer)(dataset, k);
+    const std::string name = KINLAY_GDAL(OGR_L_GetName)(layer);
+    if (!wanted.empty() && lower(name) == lower(wanted)) return layer;
+    if (wanted.empty() && !holds(layer)) continue;
+    KINLAY_GDAL(OGR_L_ResetReading)(found = layer);
+    names.push_back(excerpt(name));
+  }
+  if (wanted.empty() && names.size() == 1) return found;
+  if (names.empty()) throw InputError(fmt::format("{} holds no {}", file.string(), what));
+  const std::string kind = lower(file.extension().string());
+  const char* key = kind.starts_with(".xls") || kind == ".ods" ? "sheet" : "layer";
+  throw InputError(fmt::format("{} has {}. Choose one with `{}`: {}", file.string(),
+                               wanted.empty() ? fmt::format("{} in several {}s", what, key)
+                                              : fmt::format("no {} {}", key, excerpt(wanted)),
+                               key, join(names)));
 }
 
 }  // namespace kinlay::io::gdal

@@ -6,6 +6,7 @@
 #include <ogr_srs_api.h>
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -41,8 +42,21 @@ void register_drivers();
 /// GDAL's name for a file, which looks inside a zip archive.
 std::string source_name(const std::filesystem::path& file);
 
-/// Null if GDAL cannot open it. `kind` is GDAL_OF_RASTER or GDAL_OF_VECTOR.
+/// Runs `read`, which reads `file` through GDAL, where it can neither reach a network nor make a
+/// file. Throws InputError if the file names a remote source, and passes on what `read` throws.
+void sealed(const std::filesystem::path& file, const std::function<void()>& read);
+
+/// Null if GDAL cannot open it. `kind` is GDAL_OF_RASTER or GDAL_OF_VECTOR. Only within sealed().
 Handle open(const std::string& name, unsigned kind);
+
+/// Throws InputError if GDAL cannot open it. `prefix` names a driver, as "CSV:" does.
+Handle open_vectors(const std::filesystem::path& file, const std::string& prefix = {});
+
+/// The layer called `wanted` or, without that, the only one that `holds` some of `what`. Throws
+/// InputError, listing the layers.
+OGRLayerH choose_layer(GDALDatasetH dataset, const std::filesystem::path& file,
+                       const std::string& wanted, std::string_view what,
+                       const std::function<bool(OGRLayerH)>& holds);
 
 /// Empty for a null reference.
 Crs crs_of(OGRSpatialReferenceH reference);

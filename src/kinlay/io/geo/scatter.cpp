@@ -91,6 +91,7 @@ struct Estimate {
 struct Scatter::Data {
   std::vector<Point> points;
   std::vector<double> values;
+  Blend blend;
   std::optional<Lattice> lattice;
   std::vector<Triangle> triangles;
   std::optional<mesh::BoxTree> tree;
@@ -103,7 +104,9 @@ struct Scatter::Data {
   /// Improves `best` with the value at the nearest point of a triangle.
   void consider(Index k, Point point, Estimate& best) const {
     const auto p = corners(k);
-    const auto value = [&](int corner) { return values[triangles[k][corner % 3]]; };
+    const auto value = [&](int corner) {
+      return blend.near(values[triangles[k][corner % 3]], values[triangles[k][0]]);
+    };
     const double area = cross(p[1] - p[0], p[2] - p[0]);
     const double u = cross(point - p[0], p[2] - p[0]) / area,
                  v = cross(p[1] - p[0], point - p[0]) / area;
@@ -120,9 +123,9 @@ struct Scatter::Data {
   }
 };
 
-Scatter::Scatter(std::vector<Point> points, std::vector<double> values) {
+Scatter::Scatter(std::vector<Point> points, std::vector<double> values, Blend blend) {
   sort_and_merge(points, values);
-  const auto data = std::make_shared<Data>(Data{std::move(points), std::move(values)});
+  const auto data = std::make_shared<Data>(Data{std::move(points), std::move(values), blend});
   data_ = data;
   if ((data->lattice = lattice_of(data->points))) {
     data->points = std::vector<Point>();
@@ -137,7 +140,7 @@ Scatter::Scatter(std::vector<Point> points, std::vector<double> values) {
 }
 
 double Scatter::at(Point point) const {
-  if (data_->lattice) return data_->lattice->at(data_->values, point);
+  if (data_->lattice) return data_->lattice->at(data_->values, point, data_->blend);
   Estimate best{data_->spacing};
   for (const double reach : {0.0, data_->spacing}) {
     if (best.distance == 0) break;

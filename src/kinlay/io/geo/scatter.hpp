@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "kinlay/io/units/meaning.hpp"
 #include "kinlay/mesh/box.hpp"
 
 namespace kinlay::io {
@@ -13,7 +14,7 @@ namespace kinlay::io {
 class Scatter {
  public:
   /// Throws InputError, which names no file, if the points lie on one line.
-  Scatter(std::vector<mesh::Point> points, std::vector<double> values);
+  Scatter(std::vector<mesh::Point> points, std::vector<double> values, Blend blend = {});
 
   /// NaN outside the cloud, by more than the mean spacing of its points.
   double at(mesh::Point point) const;

@@ -130,9 +130,9 @@ MeshFile parse_adcirc(std::string text, const std::string& name) {
   for (const bool open : {true, false}) read_adcirc_boundaries(in, file, open);
   Numbering(ids, name, "node").resolve(file);
 
-  file.bed = {"minus depth", "m", Location::node, depths};
+  file.bed = {"minus depth", "", Location::node, depths, {.down = false}};
   for (double& value : file.bed->values) value = 0 - value;
-  file.variables.push_back({"depth", "", Location::node, std::move(depths)});
+  file.variables.push_back({"depth", "", Location::node, std::move(depths), {.down = true}});
   return file;
 }
 

@@ -47,6 +47,9 @@ const char* solid_name(std::int64_t type) {
   }
 }
 
+/// The sign of a physical tag is only the orientation of what it holds.
+std::int64_t unsigned_tag(std::int64_t tag) { return tag < 0 && tag > INT64_MIN ? -tag : tag; }
+
 class GmshParser {
  public:
   GmshParser(std::string_view content, const std::string& name) : in_(content, name), file_{name} {}
@@ -102,7 +105,9 @@ class GmshParser {
     } else if (section == "$Entities") {
       read_entities();
     } else if (section == "$Nodes") {
-      version_4_ ? read_node_blocks() : read_node_list();
+      version_4_ ? read_node_blocks() : read_node_list(false);
+    } else if (section == "$ParametricNodes") {
+      read_node_list(true);
     } else if (section == "$Elements") {
       version_4_ ? read_element_blocks() : read_element_list();
     } else if (section == "$NodeData" || section == "$ElementData") {
@@ -145,7 +150,11 @@ class GmshParser {
         for (int bound = 0; bound < (dimension == 0 ? 3 : 6); ++bound) {
           in_.binary ? in_.bytes(8, "an entity's bounds") : in_.word();
         }
-        groups_[entity] = tag_list(large("a number of physical tags"));
+        auto& groups = groups_[entity];
+        for (const std::int64_t tag : tag_list(large("a number of physical tags"))) {
+          if (std::ranges::count(groups, unsigned_tag(tag)) == 0)
+            groups.push_back(unsigned_tag(tag));
+        }
         if (dimension > 0) tag_list(large("a number of bounding entities"));
       }
     }
@@ -165,12 +174,16 @@ class GmshParser {
     heights_.push_back(real("a node's z"));
   }
 
-  void read_node_list() {
+  void read_node_list(bool parametric) {
     const std::size_t count = expect_nodes(in_.integer("the number of nodes"));
     in_.line();
     for (std::size_t k = 0; k < count; ++k) {
       node_ids_.push_back(checked_id(small("a node's number"), in_));
       read_position();
+      if (!parametric) continue;
+      const std::int64_t dimension = small("the dimension of a node's entity");
+      small("an entity's tag");
+      for (std::int64_t p = 0; p < dimension && dimension < 3; ++p) real("a node's parameter");
     }
   }
 
@@ -261,6 +274,7 @@ class GmshParser {
         std::int64_t tags[3] = {};  // the physical group, the entity, and any others
         for (std::size_t t = 0; t < tag_count; ++t)
           tags[std::min<std::size_t>(t, 2)] = small("a tag");
+        tags[0] = unsigned_tag(tags[0]);
         read_element(element, checked_id(id, in_), tags[1], {tags, tags[0] != 0 ? 1u : 0u});
       }
     }
@@ -326,7 +340,7 @@ class GmshParser {
     const auto any_nonzero = [](const auto& values) {
       return std::ranges::any_of(values, [](double v) { return v != 0; });
     };
-    if (any_nonzero(heights_)) file_.bed = {"z", "m", Location::node, std::move(heights_)};
+    if (any_nonzero(heights_)) file_.bed = {"z", "", Location::node, std::move(heights_)};
     if (any_nonzero(cell_groups_))
       file_.variables.push_back({"physical", "", Location::cell, std::move(cell_groups_)});
     if (high_order_) file_.notes.emplace_back(high_order_note);

@@ -18,7 +18,7 @@ MeshFile read_selafin(const std::filesystem::path& file, const MeshOptions& opti
     const auto beside = std::filesystem::path(file).replace_extension(extension);
     if (std::error_code ignored; cli.empty() && exists(beside, ignored)) cli = beside;
   }
-  if (!cli.empty()) parse_cli(read_text(cli), cli.string(), result.polygons);
+  if (!cli.empty()) parse_cli(read_text(cli), cli.string(), result);
   return result;
 }
 
@@ -39,9 +39,9 @@ MeshFile read_any_mesh(const std::filesystem::path& file, const MeshOptions& opt
                                            : " is not a mesh in a known format. Give Gmsh 2.2 or "
                                              "4.1, SELAFIN, SMS 2DM, ADCIRC, SCHISM or UGRID"));
   }
-  result.crs = crs_beside(file);
-  result.degrees =
-      result.crs ? result.crs.degrees : looks_like_degrees(mesh::bounds(result.polygons.nodes));
+  const Crs crs = crs_beside(file);
+  const mesh::Box box = mesh::bounds(result.polygons.nodes);
+  result.placement = {crs, crs ? crs.degrees : looks_like_degrees(box), box};
   return result;
 }
 
@@ -79,14 +79,15 @@ MeshFile read_mesh(const std::filesystem::path& file, const MeshOptions& options
   return result;
 }
 
-std::vector<double> cell_values(const mesh::Polygons& polygons, const MeshVariable& variable) {
+std::vector<double> cell_values(const mesh::Polygons& polygons, const MeshVariable& variable,
+                                Blend blend) {
   if (variable.location == Location::cell) return variable.values;
   std::vector<double> values(cell_count(polygons));
   for (mesh::Index cell = 0; cell < cell_count(polygons); ++cell) {
     const auto corners = corners_of(polygons, cell);
     const double first = variable.values[corners[0]];  // differences keep flat ground exactly flat
     double sum = 0;
-    for (const mesh::Index node : corners) sum += variable.values[node] - first;
+    for (const mesh::Index node : corners) sum += blend.near(variable.values[node], first) - first;
     values[cell] = first + sum / double(corners.size());
   }
   return values;

@@ -19,6 +19,14 @@ struct MeshVariable {
   std::string units;
   Location location = Location::node;
   std::vector<double> values;  ///< NaN where missing
+  Meaning stated;              ///< what the file says beyond the name and the units
+
+  Meaning meaning() const {
+    Meaning all = stated;
+    all.name = name;
+    all.units = units;
+    return all;
+  }
 };
 
 struct MeshFile {
@@ -26,10 +34,9 @@ struct MeshFile {
   std::string format;
   mesh::Polygons polygons;
   std::vector<MeshVariable> variables;  ///< as in the file, at the frame that was asked for
-  std::optional<MeshVariable> bed;      ///< an elevation in metres, positive up
+  std::optional<MeshVariable> bed;      ///< an elevation, positive up
   std::vector<double> times;            ///< of the frames, in seconds; may be empty
-  Crs crs;
-  bool degrees = false;  ///< by the CRS, the units or, without either, looks_like_degrees
+  Placement placement;
   std::vector<std::string> notes;
 
   /// By name, in any case. Throws InputError, listing the names.
@@ -47,7 +54,8 @@ MeshFile read_mesh(const std::filesystem::path& file, const MeshOptions& options
 
 /// A value for each cell: for a variable on nodes, the mean over the cell's corners (NaN if any
 /// is).
-std::vector<double> cell_values(const mesh::Polygons& polygons, const MeshVariable& variable);
+std::vector<double> cell_values(const mesh::Polygons& polygons, const MeshVariable& variable,
+                                Blend blend = {});
 
 /// mesh::Mesh(polygons), with the file's name in any error.
 mesh::Mesh make_mesh(mesh::Polygons polygons, const std::string& name);

@@ -21,7 +21,7 @@ bool is_selafin(std::string_view head);
 MeshFile parse_selafin(std::string_view bytes, const std::string& name,
                        const MeshOptions& options = {});
 /// Names the boundaries of a SELAFIN mesh from the text of its .cli file.
-void parse_cli(std::string_view text, const std::string& name, mesh::Polygons& polygons);
+void parse_cli(std::string_view text, const std::string& name, MeshFile& file);
 
 bool is_sms(std::string_view head);
 MeshFile parse_sms(std::string_view text, const std::string& name);

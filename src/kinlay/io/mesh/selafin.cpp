@@ -162,8 +162,7 @@ MeshFile parse_selafin(std::string_view bytes, const std::string& name,
   file.format =
       fmt::format("SELAFIN ({} precision)", records.real_bytes == 4 ? "single" : "double");
   for (const MeshVariable& variable : file.variables) {
-    if (!file.bed && is_one_of(lower(variable.name), {"bottom", "fond"}))
-      file.bed = {variable.name, "m", Location::node, variable.values};
+    if (!file.bed && is_one_of(lower(variable.name), {"bottom", "fond"})) file.bed = variable;
   }
   return file;
 }

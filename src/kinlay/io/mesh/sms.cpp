@@ -38,15 +38,26 @@ class SmsParser {
     }
     if (!string_.empty()) in_.expected("a negative number to end the node string", "");
     Numbering(node_ids_, file_.name, "node").resolve(file_);
-    file_.bed = {"z", "m", Location::node, std::move(heights_)};
+    file_.bed = {"z", "", Location::node, std::move(heights_)};
     for (MeshVariable& material : file_.variables)
       material.values.resize(file_.polygons.first.size() - 1, NAN);
+    take_bed_from_cells();
     if (high_order_) file_.notes.emplace_back(high_order_note);
     if (!high_order_ && !has_lines_) note_unused_nodes();
     return std::move(file_);
   }
 
  private:
+  /// BASEMENT 3 leaves the nodes at 0, and puts each cell's elevation after its material.
+  void take_bed_from_cells() {
+    const auto zero = [](double value) { return value == 0; };
+    if (file_.variables.size() != 2 || !std::ranges::all_of(file_.bed->values, zero)) return;
+    file_.bed = file_.variables[1];
+    file_.notes.emplace_back(
+        "every node is at 0, so the bed is the number after each cell's material, as in BASEMENT; "
+        "if that is no elevation, give bed.elevation");
+  }
+
   /// The format has no counts, so this is the only sign of a file that stops among its elements.
   void note_unused_nodes() {
     std::vector<bool> used(node_ids_.size());

@@ -43,21 +43,21 @@ std::vector<const NcVariable*> listed(const NetcdfReader& nc, const NcVariable& 
 /// Returns the dimension of the nodes.
 int read_ugrid_nodes(const NetcdfReader& nc, const NcVariable& topology, MeshFile& file) {
   auto axes = listed(nc, topology, "node_coordinates", 2, 1);
-  if (is_one_of(nc.text(*axes[0], "standard_name"), {"latitude", "projection_y_coordinate"}))
+  if (is_one_of(nc.text(*axes[0], "standard_name"), {"latitude", "projection_y_coordinate"}) ||
+      nc.text(*axes[0], "units") == "degrees_north")
     std::swap(axes[0], axes[1]);
   const std::size_t count = axes[0]->shape[0];
   if (axes[1]->shape[0] != count) nc.fail("the nodes' x and y differ in length");
   if (count > limits::cells)
     nc.fail(fmt::format("{} nodes, and the limit is {}", count, limits::cells));
   require_mesh_memory(count, 0, file.name);
-  file.crs = nc.crs(*axes[0]);
-  const auto x = nc.positions(*axes[0], file.crs), y = nc.positions(*axes[1], file.crs);
+  Placement& placement = file.placement = nc.placement(*axes[0], *axes[0]);
+  const auto x = nc.positions(*axes[0], placement.crs), y = nc.positions(*axes[1], placement.crs);
   file.polygons.nodes.resize(count);
   for (std::size_t k = 0; k < count; ++k) file.polygons.nodes[k] = {x[k], y[k]};
-  const bool unstated = nc.text(*axes[0], "units").empty();
-  file.degrees = file.crs ? file.crs.degrees
-                          : nc.in_degrees(*axes[0]) ||
-                                (unstated && looks_like_degrees(mesh::bounds(file.polygons.nodes)));
+  placement.box = mesh::bounds(file.polygons.nodes);
+  if (!placement.crs && nc.text(*axes[0], "units").empty())
+    placement.degrees |= looks_like_degrees(placement.box);
   return axes[0]->dimensions[0];
 }
 
@@ -95,7 +95,9 @@ int bed_sign(const NetcdfReader& nc, const NcVariable& variable) {
   const std::string positive = lower(nc.text(variable, "positive"));
   const bool steady = variable.shape.size() == 1;
   // In time, "depth" is that of the water and "elevation" that of its surface.
-  const bool depth = steady && (standard.starts_with("sea_floor_depth") || name == "depth");
+  const bool from_datum =
+      standard.starts_with("sea_floor_depth") && !standard.ends_with("below_sea_surface");
+  const bool depth = steady && (from_datum || name == "depth");
   const bool height = is_one_of(standard, {"altitude", "surface_altitude", "bedrock_altitude"}) ||
                       name.ends_with("node_z") || name.ends_with("face_z") ||
                       name.ends_with("flowelem_bl") ||
@@ -106,22 +108,26 @@ int bed_sign(const NetcdfReader& nc, const NcVariable& variable) {
 }
 
 /// Takes a variable for the bed if it has fewer gaps than the one so far or, with as few, is on
-/// faces.
+/// faces. A depth below the moving surface comes last.
 void offer_bed(MeshFile& file, MeshVariable variable, int sign) {
   const auto missing = [](const MeshVariable& v) {
     return double(std::ranges::count_if(v.values, [](double x) { return std::isnan(x); })) /
            double(v.values.size());
   };
   const auto rank = [&](const MeshVariable& v) {
-    return std::pair(missing(v), v.location == Location::node);
+    return std::tuple(v.stated.standard_name.ends_with("below_sea_surface"), missing(v),
+                      v.location == Location::node);
   };
-  if (!(missing(variable) < 1) || !convertible(variable.units, "m") ||
+  const std::string units = units_in(variable.units);
+  if (!(missing(variable) < 1) || !convertible(units, "m") ||
       (file.bed && rank(*file.bed) <= rank(variable)))
     return;
-  const Conversion to_metres = conversion(variable.units, "m");
+  const Conversion to_metres = conversion(units, "m");
   for (double& value : variable.values) value = sign * to_metres(value);
-  file.bed = {(sign < 0 ? "minus " : "") + variable.name, "m", variable.location,
-              std::move(variable.values)};
+  variable.name.insert(0, sign < 0 ? "minus " : "");
+  variable.units = units.empty() ? "" : "m";
+  variable.stated.down = false;
+  file.bed = std::move(variable);
 }
 
 }  // namespace
@@ -153,7 +159,8 @@ MeshFile read_ugrid(const NetcdfReader& nc, const std::string& name, const MeshO
                               dimensions.back() == nodes ? Location::node : Location::cell,
                               in_time
                                   ? nc.read(variable, 0, choose_frame(file.times, options, name))
-                                  : nc.read(variable)});
+                                  : nc.read(variable),
+                              nc.meaning(variable)});
     if (const int sign = bed_sign(nc, variable)) offer_bed(file, file.variables.back(), sign);
   }
   return file;

@@ -11,7 +11,7 @@ namespace {
 using mesh::Index;
 
 constexpr std::uint8_t vtk_hexahedron = 12;
-constexpr std::uint8_t vtk_wedge = 13;
+constexpr std::size_t prism_points = 8;
 constexpr std::string_view pvd_tail = "</Collection>\n</VTKFile>\n";
 
 /// The nodes (x_i, y_j) of a channel, 1 m wide, or of a grid.
@@ -104,7 +104,8 @@ VtuWriter::VtuWriter(const std::filesystem::path& file, const Footprints& footpr
 }
 
 bool VtuWriter::wide() const {
-  return 2 * footprints_.shapes.corners.size() * layers_ > std::numeric_limits<std::int32_t>::max();
+  return prism_points * footprints_.cells.size() * layers_ >
+         std::numeric_limits<std::int32_t>::max();
 }
 
 /// An array is its size in bytes, then `count` slices of equal size.
@@ -134,7 +135,7 @@ void VtuWriter::put_header(std::span<const Array> arrays) {
   declare({"points", 3}, "Float", 64, points);
   text += "</Points>\n<Cells>\n";
   const int index_bits = wide() ? 64 : 32;
-  declare({"connectivity"}, "Int", index_bits, 2 * footprints_.shapes.corners.size() * layers_);
+  declare({"connectivity"}, "Int", index_bits, prism_points * prisms);
   declare({"offsets"}, "Int", index_bits, prisms);
   declare({"types"}, "UInt", 8, prisms);
   text += "</Cells>\n<CellData>\n";
@@ -169,7 +170,6 @@ template <class Integer>
 void VtuWriter::put_prisms() {
   const mesh::Polygons& shapes = footprints_.shapes;
   const auto nodes = static_cast<Integer>(shapes.nodes.size());
-  const auto corners = static_cast<Integer>(shapes.corners.size());
   std::vector<Integer> connectivity, ends;
   std::vector<std::uint8_t> types;
   for (std::size_t shape = 0; shape < footprints_.cells.size(); ++shape) {
@@ -178,9 +178,11 @@ void VtuWriter::put_prisms() {
             .subspan(shapes.first[shape], shapes.first[shape + 1] - shapes.first[shape]);
     for (const Integer above : {Integer{0}, nodes}) {
       for (const Index node : ring) connectivity.push_back(node + above);
+      // VTK's wedge has changed its orientation between versions, and its hexahedron has not.
+      if (ring.size() == 3) connectivity.push_back(connectivity.back());
     }
     ends.push_back(static_cast<Integer>(connectivity.size()));
-    types.push_back(ring.size() == 3 ? vtk_wedge : vtk_hexahedron);
+    types.push_back(vtk_hexahedron);
   }
   const auto put_layers = [&](std::vector<Integer>& values, Integer shift) {
     for (std::size_t layer = 0; layer < layers_; ++layer) {
@@ -189,7 +191,7 @@ void VtuWriter::put_prisms() {
     }
   };
   put_layers(connectivity, nodes);
-  put_layers(ends, 2 * corners);
+  put_layers(ends, static_cast<Integer>(connectivity.size()));
   for (std::size_t layer = 0; layer < layers_; ++layer) put_slice(types, layer, layers_);
 }
 

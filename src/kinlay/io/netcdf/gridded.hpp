@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "kinlay/io/geo/bilinear.hpp"
 #include "kinlay/io/geo/crs.hpp"
 
 namespace kinlay::io {
@@ -16,21 +17,27 @@ class Gridded {
  public:
   /// `variable` may be empty if the file has only one on a grid. Its axes are vectors, evenly
   /// spaced or not, in any order and direction; it need not have a time axis.
-  Gridded(const std::filesystem::path& file, const std::string& variable);
+  Gridded(const std::filesystem::path& file, const std::string& variable, const Gaps& gaps = {});
 
-  const std::string& variable() const;
-  const std::string& units() const;
-  const Crs& crs() const;
-  bool degrees() const;
-  bool says_degrees() const;  ///< by the names or units of its axes
-  /// Half a spacing beyond the outermost points.
-  mesh::Box extent() const;
+  const Meaning& meaning() const;
+  /// Its box reaches half a spacing beyond the outermost points.
+  const Placement& placement() const;
+  const Lattice& lattice() const;
+  /// About what has been read so far.
+  const Notes& notes() const;
   /// Increasing seconds; since 1970 UTC if dated(). Empty if the variable has no time axis.
   const std::vector<double>& times() const;
   bool dated() const;
 
-  /// Bilinear in space and linear in time, constant beyond the period. Longitudes may differ from
-  /// the file's by 360. NaN outside the extent and where data are missing.
+  /// Part of one frame, as the lattice: x fastest, both axes rising. NaN where data are missing.
+  std::vector<double> read(std::size_t frame, const Window& window) const;
+
+  /// Makes sample() read only what lies round these points. With `degrees`, longitudes may differ
+  /// from the file's by 360, and a grid that circles the globe has no seam.
+  void focus(std::span<const mesh::Point> points, bool degrees, Blend blend);
+
+  /// Bilinear in space and linear in time, constant beyond the period. NaN outside the extent and
+  /// where data are missing.
   void sample(std::span<const mesh::Point> points, double time, std::span<double> values) const;
 
  private:

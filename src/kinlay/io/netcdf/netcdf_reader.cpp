@@ -17,6 +17,27 @@ double element_count(const std::vector<std::size_t>& shape) {
   return count;
 }
 
+/// What the library leaves where nothing was written. Bytes have no such value, and that of reals
+/// is beyond all data.
+std::optional<double> default_fill(nc_type type) {
+  constexpr std::pair<nc_type, double> fills[] = {{NC_SHORT, NC_FILL_SHORT},
+                                                  {NC_USHORT, NC_FILL_USHORT},
+                                                  {NC_UINT, NC_FILL_UINT},
+                                                  {NC_INT64, double(NC_FILL_INT64)},
+                                                  {NC_UINT64, double(NC_FILL_UINT64)}};
+  const auto found = std::ranges::find(fills, type, &std::pair<nc_type, double>::first);
+  if (found != std::end(fills)) return found->second;
+  return type == NC_BYTE || type == NC_UBYTE ? std::nullopt : std::optional<double>(NC_FILL_INT);
+}
+
+/// A classic file has only signed types, and marks with _Unsigned those that are not meant so.
+/// Gives what to add to such a variable's negative numbers, or else 0.
+double unsigned_span(const NetcdfReader& file, const NetcdfReader::Variable& variable) {
+  if (lower(file.text(variable, "_Unsigned")) != "true") return 0;
+  const int type = variable.type;
+  return type == NC_BYTE ? 0x1p8 : type == NC_SHORT ? 0x1p16 : type == NC_INT ? 0x1p32 : 0;
+}
+
 }  // namespace
 
 bool is_netcdf(std::string_view head) {
@@ -46,6 +67,7 @@ void NetcdfReader::list_variables(std::int64_t file_size) {
     int rank = 0;
     check(nc_inq_var(id_, id, name, &type, &rank, nullptr, nullptr));
     Variable variable{id, name, type != NC_CHAR && type < NC_STRING, std::vector<int>(rank)};
+    variable.type = type;
     check(nc_inq_vardimid(id_, id, variable.dimensions.data()));
     for (const int dimension : variable.dimensions) {
       check(nc_inq_dimlen(id_, dimension, &variable.shape.emplace_back()));
@@ -103,12 +125,68 @@ std::string NetcdfReader::text(const Variable& variable, const char* attribute) 
   return decode(std::string(trim(value.c_str())));
 }
 
-std::optional<double> NetcdfReader::number(const Variable& variable, const char* attribute) const {
+std::vector<double> NetcdfReader::numbers(const Variable& variable, const char* attribute) const {
   std::size_t length = 0;
   if (nc_inq_attlen(id_, variable.id, attribute, &length) != NC_NOERR || length == 0) return {};
   std::vector<double> values(length);
-  if (nc_get_att_double(id_, variable.id, attribute, values.data()) == NC_NOERR) return values[0];
-  return to_number(text(variable, attribute));
+  if (nc_get_att_double(id_, variable.id, attribute, values.data()) == NC_NOERR) return values;
+  values.clear();
+  std::string written = text(variable, attribute);
+  std::ranges::replace(written, ',', ' ');
+  for (const std::string_view word : split_words(written)) {
+    if (const auto value = to_number(word)) values.push_back(*value);
+  }
+  return values;
+}
+
+std::optional<double> NetcdfReader::number(const Variable& variable, const char* attribute) const {
+  const std::vector<double> values = numbers(variable, attribute);
+  return values.empty() ? std::nullopt : std::optional(values[0]);
+}
+
+// By the NetCDF User's Guide, "Attribute Conventions", and CF 2.5.1 and 8.1.
+Packing NetcdfReader::packing(const Variable& variable) const {
+  Packing packing{number(variable, "scale_factor").value_or(1),
+                  number(variable, "add_offset").value_or(0), numbers(variable, "missing_value")};
+  packing.single = variable.type == NC_FLOAT;
+  packing.whole = variable.type != NC_FLOAT && variable.type != NC_DOUBLE;
+  const auto declared = number(variable, "_FillValue");
+  if (const auto fill = declared ? declared : default_fill(variable.type))
+    packing.missing.push_back(*fill);
+  const double span = unsigned_span(*this, variable);
+  for (double& code : packing.missing) code += code < 0 ? span : 0;
+
+  const auto limit = [&](const char* attribute, std::size_t index, bool upper) {
+    const std::vector<double> values = numbers(variable, attribute);
+    if (index >= values.size()) return;
+    double bound = values[index];
+    nc_type type = 0;
+    nc_inq_atttype(id_, variable.id, attribute, &type);
+    if (packing.whole && (type == NC_FLOAT || type == NC_DOUBLE)) {  // in unpacked values
+      bound = std::round((bound - packing.offset) / packing.scale);
+      upper ^= packing.scale < 0;
+    } else if (bound < 0) {
+      bound += span;
+    }
+    if (packing.single && std::abs(bound) < 1e30) bound = float(bound);
+    (upper ? packing.most : packing.least) = bound;
+  };
+  limit("valid_min", 0, false);
+  limit("valid_max", 0, true);
+  limit("valid_range", 0, false);
+  limit("valid_range", 1, true);
+  return packing;
+}
+
+Meaning NetcdfReader::meaning(const Variable& variable) const {
+  Meaning meaning{variable.name, text(variable, "units"), text(variable, "standard_name")};
+  meaning.take_sign(text(variable, "positive"));
+  meaning.accumulated = text(variable, "GRIB_stepType") == "accum" ||
+                        contains(text(variable, "cell_methods"), ": sum") ||
+                        meaning.standard_name.ends_with("_amount") ||
+                        is_one_of(lower(variable.name), {"tp", "cp", "lsp", "e", "pev", "apcp"});
+  meaning.resolution = packing(variable).resolution();
+  return meaning;
 }
 
 std::vector<double> NetcdfReader::read_block(const Variable& variable,
@@ -118,15 +196,9 @@ std::vector<double> NetcdfReader::read_block(const Variable& variable,
   std::vector<double> values(std::size_t(element_count(count)));
   if (values.empty()) return values;
   check(nc_get_vara_double(id_, variable.id, start.data(), count.data(), values.data()));
-  const double fill = number(variable, "_FillValue").value_or(NC_FILL_INT);
-  const double missing = number(variable, "missing_value").value_or(NAN);
-  const double scale = number(variable, "scale_factor").value_or(1);
-  const double offset = number(variable, "add_offset").value_or(0);
-  for (double& value : values) {
-    // The library's default fill for reals is 9.97e36.
-    const bool absent = value == fill || value == missing || !(std::abs(value) < 1e30);
-    value = absent ? NAN : scale * value + offset;
-  }
+  const Packing unpack = packing(variable);
+  const double span = unsigned_span(*this, variable);
+  for (double& value : values) value = unpack(value < 0 ? value + span : value);
   return values;
 }
 
@@ -146,7 +218,34 @@ bool NetcdfReader::is_time(int dimension) const {
   const std::string name = lower(dimension_name(dimension));
   const Variable* axis = coordinate(dimension);
   return name == "t" || contains(name, "time") ||
-         (axis && contains(lower(text(*axis, "units")), " since "));
+         (axis &&
+          (contains(lower(text(*axis, "units")), " since ") || lower(text(*axis, "axis")) == "t" ||
+           is_one_of(text(*axis, "standard_name"), {"time", "forecast_period"})));
+}
+
+TimeUnits NetcdfReader::time_units(const Variable& axis) const {
+  const std::string calendar = lower(text(axis, "calendar")), units = text(axis, "units");
+  if (!is_one_of(calendar, {"", "standard", "gregorian", "proleptic_gregorian"})) {
+    fail(fmt::format("its calendar is {}. Convert the times to the standard one",
+                     excerpt(calendar)));
+  }
+  try {
+    return parse_time_units(
+        units, calendar == "proleptic_gregorian" ? Calendar::gregorian : Calendar::mixed);
+  } catch (const InputError& error) {
+    fail(error.what());
+  }
+}
+
+std::optional<double> NetcdfReader::reference_time() const {
+  for (const Variable& variable : variables_) {
+    if (!variable.numeric || element_count(variable.shape) != 1 ||
+        text(variable, "standard_name") != "forecast_reference_time")
+      continue;
+    const TimeUnits units = time_units(variable);
+    if (units.origin) return *units.origin + units.seconds * read(variable)[0];
+  }
+  return {};
 }
 
 std::vector<double> NetcdfReader::times(int dimension, bool& dated) const {
@@ -156,17 +255,8 @@ std::vector<double> NetcdfReader::times(int dimension, bool& dated) const {
                      excerpt(dimension_name(dimension))));
   if (axis->shape[0] > limits::frames)
     fail(fmt::format("{} frames, and the limit is {}", axis->shape[0], limits::frames));
-  const std::string calendar = lower(text(*axis, "calendar"));
-  if (!is_one_of(calendar, {"", "standard", "gregorian", "proleptic_gregorian"})) {
-    fail(fmt::format("its calendar is {}. Convert the times to the standard one",
-                     excerpt(calendar)));
-  }
-  TimeUnits units;
-  try {
-    units = parse_time_units(text(*axis, "units"));
-  } catch (const InputError& error) {
-    fail(error.what());
-  }
+  TimeUnits units = time_units(*axis);
+  if (!units.origin) units.origin = reference_time();
   dated = units.origin.has_value();
   std::vector<double> seconds = read(*axis);
   for (double& time : seconds) time = units.origin.value_or(0) + units.seconds * time;
@@ -182,31 +272,17 @@ bool NetcdfReader::in_degrees(const Variable& coordinate) const {
 std::vector<double> NetcdfReader::positions(const Variable& coordinate, const Crs& crs) const {
   std::vector<double> values = read(coordinate);
   const std::string units = text(coordinate, "units");
-  if (!in_degrees(coordinate) && crs.unit == 1 && convertible(units, "m")) {
-    std::ranges::transform(values, values.begin(), conversion(units, "m"));
+  if (units.empty() || in_degrees(coordinate) || crs.degrees) return values;
+  if (!convertible(units, "m")) {
+    if (crs) return values;
+    fail(fmt::format("{} is in {}, which is no length or angle. Correct its units",
+                     excerpt(coordinate.name), excerpt(units)));
   }
+  const double scale = conversion(units, "m").scale / crs.unit;
+  // Writers call the US survey foot a foot.
+  if (std::abs(scale - 1) < 1e-5) return values;
+  for (double& value : values) value *= scale;
   return values;
-}
-
-Crs NetcdfReader::crs(const Variable& variable) const {
-  const auto definition = [&](const Variable& mapping) -> std::string {
-    for (const char* key : {"crs_wkt", "spatial_ref", "wkt"}) {
-      if (std::string wkt = text(mapping, key); contains(wkt, "[")) return wkt;
-    }
-    if (const double code = number(mapping, "epsg").value_or(0); code > 0)
-      return fmt::format("EPSG:{}", code);
-    const std::string code = text(mapping, "EPSG_code");
-    return code.starts_with("EPSG:") && code != "EPSG:0" ? code : "";
-  };
-  const Variable* mapping = find(text(variable, "grid_mapping"));
-  std::string found = mapping ? definition(*mapping) : "";
-  for (std::size_t k = 0; k < variables_.size() && found.empty(); ++k)
-    found = definition(variables_[k]);
-  try {
-    return found.empty() ? Crs{} : find_crs(found);
-  } catch (const InputError& error) {
-    fail(error.what());
-  }
 }
 
 void NetcdfReader::check(int status) const {

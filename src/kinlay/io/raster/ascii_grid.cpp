@@ -32,16 +32,13 @@ void skip_grid_comments(Scanner& in) {
   while (in.peek_word().starts_with('#')) in.line();
 }
 
-}  // namespace
+struct AsciiHeader {
+  mesh::Grid grid;
+  double nodata = 0;
+};
 
-bool is_ascii_grid(std::string_view text) {
-  Scanner in(text, "");
-  skip_grid_comments(in);
-  return is_grid_key(in.word()) && !in.word().empty() && is_grid_key(in.word());
-}
-
-Raster parse_ascii_grid(std::string_view text, const std::string& name) {
-  Scanner in(text, name);
+/// With `whole`, the text must be long enough for the cells.
+AsciiHeader read_ascii_header(Scanner& in, const std::string& name, bool whole) {
   skip_grid_comments(in);
   std::map<std::string, double> header;
   while (is_grid_key(in.peek_word())) {
@@ -58,24 +55,39 @@ Raster parse_ascii_grid(std::string_view text, const std::string& name) {
   if (!(nx >= 1 && ny >= 1) || nx != std::floor(nx) || ny != std::floor(ny)) {
     in.fail("ncols and nrows must be whole numbers, at least 1");
   }
-  in.count(std::int64_t(std::min(nx * ny, 9e18)), 2, "cells");
+  if (whole) in.count(std::int64_t(std::min(nx * ny, 9e18)), 2, "cells");
   const mesh::Point size{entry({"cellsize", "dx"}), entry({"cellsize", "dy"})};
   const mesh::Point origin{entry({"xllcorner", "xllcenter", "xllcentre"}) -
                                (header.contains("xllcorner") ? 0 : size.x / 2),
                            entry({"yllcorner", "yllcenter", "yllcentre"}) -
                                (header.contains("yllcorner") ? 0 : size.y / 2)};
   header.try_emplace("nodata", -9999);
-  const double nodata = entry({"nodata_value", "nodata"});
+  return {checked_grid(origin, size, nx, ny, name), entry({"nodata_value", "nodata"})};
+}
 
-  Raster raster = blank_raster(origin, size, nx, ny, name);
-  raster.format = "ESRI ASCII grid";
-  for (mesh::Index j = raster.grid.ny - 1; j >= 0; --j) {
-    for (mesh::Index i = 0; i < raster.grid.nx; ++i) {
-      const double value = grid_number(in, "a cell's value");
-      // A code such as -3.4028235e38 is often printed with other digits in the header.
-      const bool missing = value == nodata || (value < -1e30 && nodata < -1e30);
-      if (!missing) raster.values[i + raster.grid.nx * j] = value;
-    }
+}  // namespace
+
+bool is_ascii_grid(std::string_view text) {
+  Scanner in(text, "");
+  skip_grid_comments(in);
+  return is_grid_key(in.word()) && !in.word().empty() && is_grid_key(in.word());
+}
+
+mesh::Grid parse_ascii_header(std::string_view text, const std::string& name) {
+  Scanner in(text, name);
+  return read_ascii_header(in, name, false).grid;
+}
+
+Raster parse_ascii_grid(std::string_view text, const std::string& name) {
+  Scanner in(text, name);
+  const auto [grid, nodata] = read_ascii_header(in, name, true);
+  const mesh::Index nx = grid.nx, ny = grid.ny;
+  // Writers print the code as a double, and the cells as floats.
+  const Packing unpack{.missing = {nodata}, .single = true};
+  Raster raster = Raster::blank(grid, {0, 0, nx, ny}, name);
+  for (mesh::Index j = ny - 1; j >= 0; --j) {
+    for (mesh::Index i = 0; i < nx; ++i)
+      raster.values[i + nx * j] = unpack(grid_number(in, "a cell's value"));
   }
   if (!in.at_end()) {
     in.fail(fmt::format(

@@ -1,12 +1,13 @@
-// Sampling, resampling and warping rasters.
+// Reading windows of rasters, and sampling and resampling them.
 #include "kinlay/io/raster/raster.hpp"
 
 #include <fmt/core.h>
 
+#include <map>
+
 #include "kinlay/error.hpp"
 #include "kinlay/io/file/limits.hpp"
 #include "kinlay/io/file/memory.hpp"
-#include "kinlay/io/geo/bilinear.hpp"
 #include "kinlay/mesh/plane.hpp"
 
 namespace kinlay::io {
@@ -15,15 +16,7 @@ namespace {
 using mesh::Index;
 using mesh::Point;
 
-/// With no data, and the description of `model`.
-Raster blank_like(const Raster& model, Point origin, Point size, double nx, double ny) {
-  Raster raster = blank_raster(origin, size, nx, ny, "the resampled raster");
-  raster.format = model.format;
-  raster.units = model.units;
-  raster.crs = model.crs;
-  raster.degrees = model.degrees;
-  return raster;
-}
+constexpr double strip_cells = 4e6;  // read at a time
 
 struct Weight {
   Index index;
@@ -54,10 +47,12 @@ std::vector<std::vector<Weight>> axis_weights(double start, double size, Index c
 
 double weighted_mean(const Raster& raster, std::span<const Weight> columns,
                      std::span<const Weight> rows) {
+  const Window& part = raster.window;
   double first = NAN, sum = 0, total = 0;  // differences from `first` keep flat ground exactly flat
   for (const Weight& row : rows) {
     for (const Weight& column : columns) {
-      const double value = raster.values[column.index + raster.grid.nx * row.index];
+      const double value =
+          raster.values[column.index - part.west + part.nx * (row.index - part.south)];
       if (std::isnan(value)) continue;
       if (std::isnan(first)) first = value;
       sum += row.weight * column.weight * (value - first);
@@ -67,52 +62,60 @@ double weighted_mean(const Raster& raster, std::span<const Weight> columns,
   return total > 0.5 - 1e-6 ? first + sum / total : NAN;
 }
 
-mesh::Box projected_bounds(const Raster& raster, const Crs& to) {
-  const mesh::Box box = mesh::bounds(raster.grid);
-  std::vector<Point> points;
-  constexpr int steps = 32;
-  for (int j = 0; j <= steps; ++j) {
-    for (int i = 0; i <= steps; ++i) {
-      points.push_back(box.low + Point{box.width() * i / steps, box.height() * j / steps});
-    }
-  }
-  project(points, raster.crs, to);
-  return mesh::bounds(points);
-}
-
-/// The side of a square as large as the image of the middle cell.
-double projected_cell_size(const Raster& raster, const Crs& to) {
-  const Point middle = mesh::bounds(raster.grid).middle();
-  Point p[] = {middle, middle + Point{raster.grid.dx, 0}, middle + Point{0, raster.grid.dy}};
-  project(p, raster.crs, to);
-  return std::sqrt(std::abs(cross(p[1] - p[0], p[2] - p[0])));
+bool circles_globe(const RasterSource& source) {
+  return source.placement.degrees && std::abs(source.grid.nx * source.grid.dx - 360) < 1e-3;
 }
 
 }  // namespace
 
-Raster blank_raster(Point origin, Point size, double nx, double ny, const std::string& what) {
+mesh::Grid checked_grid(Point origin, Point size, double nx, double ny, const std::string& what) {
   if (!(size.x > 0 && size.y > 0) || !(norm(origin) + size.x * nx + size.y * ny < mesh::farthest)) {
     throw InputError(what + " needs cells of positive size and a finite extent");
   }
-  if (!(nx * ny <= limits::cells)) {
-    throw InputError(
-        fmt::format("{} has {} by {} cells ({}), and the limit is {} cells. Crop it or make its "
-                    "cells larger, as with gdal_translate",
-                    what, nx, ny, format_bytes(8 * nx * ny), limits::cells));
+  if (!(std::max(nx, ny) <= limits::cells)) {
+    throw InputError(fmt::format("{} has {} by {} cells, and the limit is {} along a side", what,
+                                 nx, ny, limits::cells));
   }
-  require_memory(8 * nx * ny, what);
-  return {{origin, size.x, size.y, Index(nx), Index(ny)},
-          std::vector<double>(std::size_t(nx * ny), NAN)};
+  return {origin, size.x, size.y, Index(nx), Index(ny)};
 }
 
-double Raster::at(Point point) const {
-  if (mesh::cell_at(grid, point) == mesh::none) return NAN;
-  return bilinear(values, grid.nx, Bracket::at((point.x - grid.origin.x) / grid.dx - 0.5, grid.nx),
-                  Bracket::at((point.y - grid.origin.y) / grid.dy - 0.5, grid.ny));
+Raster Raster::blank(const mesh::Grid& grid, const Window& window, const std::string& what) {
+  if (window.size() > limits::cells) {
+    throw InputError(
+        fmt::format("{} has {} by {} cells ({}), and the limit is {} cells. Take a part with "
+                    "mesh.x and mesh.y, "
+                    "or larger cells with mesh.cell_size",
+                    what, window.nx, window.ny, format_bytes(8 * window.size()), limits::cells));
+  }
+  require_memory(8 * window.size(), what);
+  return {grid, window, std::vector<double>(std::size_t(window.size()), NAN)};
+}
+
+std::vector<Point> Raster::centres() const {
+  require_memory(24 * window.size(), "resampling the raster");
+  std::vector<Point> points;
+  points.reserve(values.size());
+  for (Index j = window.south; j < window.south + window.ny; ++j) {
+    for (Index i = window.west; i < window.west + window.nx; ++i)
+      points.push_back(centre_of(grid, i, j));
+  }
+  return points;
+}
+
+double Raster::at(Point point, Blend blend, bool circles_globe) const {
+  if (!mesh::covers(grid, point)) return NAN;
+  const double column = (point.x - grid.origin.x) / grid.dx - 0.5;
+  return window.at(values,
+                   circles_globe ? Bracket::around(column, grid.nx) : Bracket::at(column, grid.nx),
+                   Bracket::at((point.y - grid.origin.y) / grid.dy - 0.5, grid.ny), blend);
 }
 
 mesh::Grid Raster::domain() const {
-  mesh::Grid result = grid;
+  mesh::Grid result{{grid.origin.x + window.west * grid.dx, grid.origin.y + window.south * grid.dy},
+                    grid.dx,
+                    grid.dy,
+                    window.nx,
+                    window.ny};
   if (std::ranges::any_of(values, [](double value) { return std::isnan(value); })) {
     result.inside.reserve(values.size());
     for (const double value : values) result.inside.push_back(!std::isnan(value));
@@ -120,52 +123,94 @@ mesh::Grid Raster::domain() const {
   return result;
 }
 
-Raster resample(const Raster& raster, const mesh::Grid& grid) {
-  const mesh::Grid& old = raster.grid;
-  Raster result = blank_like(raster, grid.origin, {grid.dx, grid.dy}, grid.nx, grid.ny);
+Raster RasterSource::read(const Window& window) const {
+  Raster part = Raster::blank(grid, window, name);
+  if (!part.values.empty()) fill(part);
+  return part;
+}
+
+Window RasterSource::around(const mesh::Box& box) const {
+  const auto span = [](double from, double to, Index count) {
+    const auto first = Index(std::clamp<double>(std::floor(from) - 1, 0, count));
+    return std::pair{first, Index(std::clamp<double>(std::floor(to) + 2, first, count)) - first};
+  };
+  const Point low = box.low - grid.origin, high = box.high - grid.origin;
+  const auto [west, nx] = span(low.x / grid.dx, high.x / grid.dx, grid.nx);
+  const auto [south, ny] = span(low.y / grid.dy, high.y / grid.dy, grid.ny);
+  const bool on_seam = circles_globe(*this) && (west == 0 || west + nx == grid.nx);
+  return on_seam ? Window{0, south, grid.nx, ny} : Window{west, south, nx, ny};
+}
+
+RasterSource source_of(Raster raster) {
+  RasterSource source{.name = "the raster", .grid = raster.grid};
+  source.placement.box = mesh::bounds(raster.grid);
+  source.fill = [whole = std::make_shared<const Raster>(std::move(raster))](Raster& part) {
+    const Window& window = part.window;
+    for (std::ptrdiff_t j = 0; j < window.ny; ++j) {
+      std::copy_n(whole->values.begin() + window.west + (window.south + j) * whole->grid.nx,
+                  window.nx, part.values.begin() + j * window.nx);
+    }
+  };
+  return source;
+}
+
+std::vector<double> sample(const RasterSource& source, std::span<const Point> points, Blend blend) {
+  const mesh::Grid& grid = source.grid;
+  const double middle = mesh::bounds(grid).middle().x;
+  const auto placed = [&](std::size_t k) {
+    return Point{source.placement.degrees ? longitude_near(points[k].x, middle) : points[k].x,
+                 points[k].y};
+  };
+  std::vector<double> values(points.size(), NAN);
+  std::vector<Index> covered;
+  mesh::Box all;
+  for (Index k = 0; k < std::ssize(points); ++k) {
+    if (!mesh::covers(grid, placed(k))) continue;
+    covered.push_back(k);
+    all.add(placed(k));
+  }
+  if (covered.empty()) return values;
+  const double height = grid.dy * std::ceil(strip_cells / std::max(source.around(all).nx, 1));
+  std::map<double, std::vector<Index>> strips;
+  for (const Index k : covered) strips[std::floor((points[k].y - all.low.y) / height)].push_back(k);
+  for (const auto& [number, members] : strips) {
+    mesh::Box box;
+    for (const Index k : members) box.add(placed(k));
+    const Raster strip = source.read(source.around(box));
+    for (const Index k : members) values[k] = strip.at(placed(k), blend, circles_globe(source));
+  }
+  return values;
+}
+
+Raster resample(const RasterSource& source, const mesh::Grid& grid) {
+  const mesh::Grid& old = source.grid;
+  Raster result = Raster::blank(grid, {0, 0, grid.nx, grid.ny}, "the resampled raster");
+  if (grid.dx < old.dx && grid.dy < old.dy) {
+    result.values = sample(source, result.centres());
+    return result;
+  }
   const auto columns =
       axis_weights((grid.origin.x - old.origin.x) / old.dx, grid.dx / old.dx, grid.nx, old.nx);
   const auto rows =
       axis_weights((grid.origin.y - old.origin.y) / old.dy, grid.dy / old.dy, grid.ny, old.ny);
-  const bool finer = grid.dx < old.dx && grid.dy < old.dy;
-  for (Index cell = 0; cell < grid.nx * grid.ny; ++cell) {
-    result.values[cell] =
-        finer ? raster.at(centre_of(grid, cell))
-              : weighted_mean(raster, columns[cell % grid.nx], rows[cell / grid.nx]);
+  const mesh::Box box = mesh::bounds(grid);
+  const double old_rows = strip_cells / std::max(source.around(box).nx, 1);
+  const auto stride = Index(std::clamp<double>(old_rows * old.dy / grid.dy, 1, grid.ny));
+  for (Index first = 0; first < grid.ny; first += stride) {
+    const Index end = std::min(first + stride, grid.ny);
+    const Raster strip = source.read(source.around(
+        {{box.low.x, box.low.y + first * grid.dy}, {box.high.x, box.low.y + end * grid.dy}}));
+    for (Index cell = first * grid.nx; cell < end * grid.nx; ++cell)
+      result.values[cell] = weighted_mean(strip, columns[cell % grid.nx], rows[cell / grid.nx]);
   }
   return result;
 }
 
-Raster resample(const Raster& raster, double cell_size) {
-  const mesh::Box box = mesh::bounds(raster.grid);
-  const auto count = [&](double length) { return std::max(1.0, std::round(length / cell_size)); };
-  const mesh::Grid grid =
-      blank_like(raster, box.low, {cell_size, cell_size}, count(box.width()), count(box.height()))
-          .grid;
-  return resample(raster, grid);
-}
-
-Raster warp(const Raster& raster, const Crs& to, double cell_size) {
-  const mesh::Box box = projected_bounds(raster, to);
-  const double native = projected_cell_size(raster, to);
-  // Larger cells are means of whole numbers of samples, so that none of the ground is skipped.
-  const double samples = cell_size > native ? std::ceil(cell_size / native) : 1;
-  const double size = (cell_size > 0 ? cell_size : native) / samples;
-  Raster result = blank_like(raster, box.low, {size, size}, std::ceil(box.width() / size),
-                             std::ceil(box.height() / size));
-  result.crs = to;
-  result.degrees = to.degrees;
-  require_memory(24.0 * double(result.values.size()), "warping the raster");
-  std::vector<Point> centres(result.values.size());
-  for (Index cell = 0; cell < std::ssize(centres); ++cell)
-    centres[cell] = centre_of(result.grid, cell);
-  project(centres, to, raster.crs);
-  const double middle = mesh::bounds(raster.grid).middle().x;
-  std::ranges::transform(centres, result.values.begin(), [&](Point point) {
-    if (raster.degrees) point.x = longitude_near(point.x, middle);
-    return raster.at(point);
-  });
-  return samples > 1 ? resample(result, cell_size) : result;
+mesh::Grid square_cells(const mesh::Grid& grid, double size) {
+  const mesh::Box box = mesh::bounds(grid);
+  const auto count = [&](double length) { return std::max(1.0, std::round(length / size)); };
+  return checked_grid(box.low, {size, size}, count(box.width()), count(box.height()),
+                      "the resampled raster");
 }
 
 }  // namespace kinlay::io

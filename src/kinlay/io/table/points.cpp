@@ -13,10 +13,14 @@ namespace kinlay::io {
 namespace {
 
 std::optional<std::array<std::size_t, 2>> named_point_columns(const Table& table) {
-  const auto x =
-      table.find({"x", "easting", "east", "x coord", "point x", "longitude", "lon", "long", "lng"});
-  const auto y = table.find({"y", "northing", "north", "y coord", "point y", "latitude", "lat"});
-  if (x && y) return {{*x, *y}};
+  const auto x = table.find({"x", "easting", "east", "x coord", "point x", "longitude", "lon",
+                             "long", "lng", "eastings", "rechtswert"});
+  const auto y = table.find(
+      {"y", "northing", "north", "y coord", "point y", "latitude", "lat", "northings", "hochwert"});
+  // Alone, n is a roughness.
+  if (const auto e = table.find({"e"}), n = table.find({"n"}); e && n && !x && !y)
+    return {{*e, *n}};
+  if (x && y && table.numeric(*x) && table.numeric(*y)) return {{*x, *y}};
   return {};
 }
 
@@ -39,36 +43,53 @@ bool has_points(const Table& table) {
   return named_point_columns(table) || (!table.has_header() && numeric_columns(table).size() >= 3);
 }
 
-std::array<std::size_t, 2> point_columns(const Table& table) {
-  if (const auto named = named_point_columns(table)) return *named;
-  const auto columns = numeric_columns(table);
-  if (columns.size() < 2) throw InputError(table.name() + " needs two columns of numbers, x and y");
-  return {columns[0], columns[1]};
-}
-
-std::vector<mesh::Point> read_points(const Table& table) {
-  const auto [x_column, y_column] = point_columns(table);
-  const ValueOptions metres{.to = heading_says_degrees(table.columns()[x_column]) ? "" : "m"};
+PointCloud read_points(const Table& table, const PointColumns& names) {
+  PointCloud cloud;
+  const auto named = named_point_columns(table);
+  const auto numeric = numeric_columns(table);
+  if (names.along_x && !numeric.empty()) {
+    const std::size_t column = names.x.empty()
+                                   ? table.find({"x", "distance", "chainage"}).value_or(numeric[0])
+                                   : table.column(names.x);
+    cloud.columns = {column, column};
+    for (const double x : converted(table, column, {.to = "m"})) cloud.points.push_back({x, 0});
+    return cloud;
+  }
+  if (!named && numeric.size() < 2)
+    throw InputError(table.name() + " needs two columns of numbers, x and y");
+  auto& [x_column, y_column] = cloud.columns = named ? *named : std::array{numeric[0], numeric[1]};
+  if (!names.x.empty()) x_column = table.column(names.x);
+  if (!names.y.empty()) y_column = table.column(names.y);
+  if (!named && table.has_header() && (names.x.empty() || names.y.empty())) {
+    cloud.notes.push_back(
+        fmt::format("{}: {} and {} are taken for x and y; `x_column` and `y_column` name them",
+                    table.name(), table.label(x_column), table.label(y_column)));
+  }
+  Placement& placement = cloud.placement;
+  const Column& about = table.columns()[x_column];
+  placement.says_degrees = heading_says_degrees(about);
+  const ValueOptions metres{.to = placement.says_degrees ? "" : "m"};
   const auto x = converted(table, x_column, metres), y = converted(table, y_column, metres);
-  std::vector<mesh::Point> points(table.rows());
-  for (std::size_t row = 0; row < points.size(); ++row) {
+  for (std::size_t row = 0; row < table.rows(); ++row) {
     if (!(std::abs(x[row]) + std::abs(y[row]) < mesh::farthest)) {
       table.fail(row, "x or y is missing. Fill it in or remove the row");
     }
-    points[row] = {x[row], y[row]};
+    cloud.points.push_back({x[row], y[row]});
   }
-  return points;
+  placement.box = mesh::bounds(cloud.points);
+  const std::string units = column_meaning(table, x_column, metres).units;
+  placement.in_metres = !placement.says_degrees && !units.empty();
+  placement.degrees =
+      placement.says_degrees || (units.empty() && looks_like_degrees(placement.box));
+  return cloud;
 }
 
-bool in_degrees(const Table& table, const mesh::Box& box) {
-  const Column& x = table.columns()[point_columns(table)[0]];
-  return heading_says_degrees(x) || (x.units.empty() && looks_like_degrees(box));
-}
-
-PointCloud read_point_cloud(const Table& table, const ValueOptions& options) {
-  PointCloud cloud{read_points(table)};
-  const auto [x, y] = point_columns(table);
-  cloud.values = measurements(table, value_column(table, options, {x, y}), options, cloud.notes);
+PointCloud read_point_cloud(const Table& table, const ValueOptions& options,
+                            const PointColumns& names) {
+  PointCloud cloud = read_points(table, names);
+  const std::size_t column = value_column(table, options, {cloud.columns[0], cloud.columns[1]});
+  cloud.values = measurements(table, column, options, cloud.notes);
+  cloud.meaning = column_meaning(table, column, options);
   std::size_t kept = 0;
   for (std::size_t row = 0; row < table.rows(); ++row) {
     if (std::isnan(cloud.values[row])) continue;
@@ -77,8 +98,6 @@ PointCloud read_point_cloud(const Table& table, const ValueOptions& options) {
   }
   cloud.points.resize(kept);
   cloud.values.resize(kept);
-  cloud.degrees = in_degrees(table, mesh::bounds(cloud.points));
-  cloud.says_degrees = heading_says_degrees(table.columns()[x]);
   return cloud;
 }
 

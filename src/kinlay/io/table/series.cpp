@@ -9,6 +9,7 @@
 #include "kinlay/error.hpp"
 #include "kinlay/io/file/text.hpp"
 #include "kinlay/io/units/date.hpp"
+#include "kinlay/io/units/units.hpp"
 
 namespace kinlay::io {
 namespace {
@@ -30,9 +31,9 @@ Rows reading_order(const std::vector<double>& positions) {
 Curve make_curve(const Table& table, const Rows& rows, const std::vector<double>& positions,
                  std::size_t column, const ValueOptions& options, std::string_view what,
                  std::string_view advice) {
-  const Column& about = table.columns()[column];
-  Curve curve{.name = about.description.empty() ? about.name : about.description};
+  Curve curve;
   const std::vector<double> values = measurements(table, column, options, curve.notes);
+  curve.meaning = column_meaning(table, column, options);
   curve.positions.reserve(values.size());
   curve.values.reserve(values.size());
   for (const std::size_t row : rows) {
@@ -71,7 +72,45 @@ void note_missing_rows(const Table& table, const Rows& rows, const std::vector<d
       table.line(std::max(rows[longest], rows[longest + 1]))));
 }
 
+/// Those of some columns whose units convert to one of `units`, or that have none; of these, those
+/// with one of `words` in their names, or else those whose units are stated.
+Rows columns_like(const Table& table, const Rows& columns,
+                  std::initializer_list<std::string_view> units,
+                  std::initializer_list<std::string_view> words) {
+  Rows named, measured;
+  for (const std::size_t k : columns) {
+    const Column& column = table.columns()[k];
+    const bool fits = std::ranges::any_of(units, [&](std::string_view to) {
+      const std::string stated = heading_units(column, to).units;
+      return !stated.empty() && convertible(stated, to);
+    });
+    if (fits) measured.push_back(k);
+    const auto known = [&](const std::string& word) { return is_one_of(word, words); };
+    if ((fits || heading_units(column, "").units.empty()) &&
+        std::ranges::any_of(words_of(column.name + " " + column.description), known))
+      named.push_back(k);
+  }
+  return named.empty() ? measured : named;
+}
+
 }  // namespace
+
+void Dating::require_zone(const std::string& table, bool start_in_utc, Notes& notes) const {
+  if (!unknown_zone.empty()) {
+    throw InputError(fmt::format(
+        "{} gives its time zone as {}, which fixes no offset from UTC; add it, such as time_zone = "
+        "\"-08:00\" for standard time or \"America/Los_Angeles\" for clock time",
+        table, excerpt(unknown_zone)));
+  }
+  if (!dated || zoned) return;
+  if (!start_in_utc) {
+    throw InputError(fmt::format(
+        "the dates in {} state no time zone, and time.start is not in UTC; add the file's, such as "
+        "time_zone = \"UTC\" or \"-08:00\"",
+        table));
+  }
+  notes.emplace_back("the dates state no time zone and are taken as UTC; time_zone names another");
+}
 
 double Curve::at(double position) const {
   const std::size_t after = std::ranges::upper_bound(positions, position) - positions.begin();
@@ -94,7 +133,8 @@ Series read_series(const Table& table, const ValueOptions& values, const TimeOpt
   }
   Series series{make_curve(table, rows, times.seconds, value_column(table, values, times.columns),
                            values, "time", advice),
-                times.dated, times.zoned, times.unknown_zone};
+                times};
+  series.notes.insert(series.notes.end(), times.notes.begin(), times.notes.end());
   note_missing_rows(table, rows, times.seconds, series);
   const auto twice = std::ranges::adjacent_find(series.positions);
   if (clock_may_change && twice != series.positions.end()) {
@@ -110,6 +150,7 @@ Curve read_curve(const Table& table, const ValueOptions& values, const ValueOpti
     return !values.column.empty() && k == table.column(values.column);
   };
   std::size_t along = 0;
+  bool by_position = false;
   if (!positions.column.empty()) {
     along = table.column(positions.column);
   } else if (const auto named =
@@ -121,6 +162,7 @@ Curve read_curve(const Table& table, const ValueOptions& values, const ValueOpti
   } else {
     while (along + 1 < table.columns().size() && (!table.numeric(along) || is_values(along)))
       ++along;
+    by_position = table.has_header();
   }
   const std::vector<double> places = converted(table, along, positions);
   for (std::size_t row = 0; row < places.size(); ++row) {
@@ -128,8 +170,49 @@ Curve read_curve(const Table& table, const ValueOptions& values, const ValueOpti
       table.fail(row, fmt::format("{} is empty. Fill it in or remove the row", table.label(along)));
     }
   }
-  return make_curve(table, reading_order(places), places, value_column(table, values, {along}),
-                    values, "value in " + table.label(along), "");
+  Curve curve =
+      make_curve(table, reading_order(places), places, value_column(table, values, {along}), values,
+                 "value in " + table.label(along), "");
+  if (by_position) {
+    curve.notes.push_back(fmt::format("{}: {} is taken for the positions; `x_column` names them",
+                                      table.name(), table.label(along)));
+  }
+  note_unknown_units(table, along, positions, curve.notes);
+  return curve;
+}
+
+Curve read_rating_curve(const Table& table, ValueOptions discharges, ValueOptions levels) {
+  Rows numeric;
+  for (std::size_t k = 0; k < table.columns().size(); ++k) {
+    if (table.numeric(k)) numeric.push_back(k);
+  }
+  const Rows heights = levels.column.empty()
+                           ? columns_like(table, numeric, {"m"},
+                                          {"h", "z", "level", "stage", "wse", "wsel", "wl", "w",
+                                           "ws", "elevation", "elev", "height", "head", "indep"})
+                           : Rows{table.column(levels.column)};
+  const Rows flows = discharges.column.empty()
+                         ? columns_like(table, numeric, {"m3/s", "m2/s"},
+                                        {"q", "flow", "outflow", "discharge", "dep"})
+                         : Rows{table.column(discharges.column)};
+  const bool flow_known = flows.size() == 1;
+  if (flow_known) std::erase(numeric, flows[0]);
+  const Rows& choices = heights.empty() || heights == flows ? numeric : heights;
+  if (choices.empty())
+    throw InputError(table.name() + " needs two columns of numbers, level and discharge");
+  levels.column = table.title(choices[0]);
+  if (flow_known) discharges.column = table.title(flows[0]);
+  Curve curve = read_curve(table, discharges, levels);
+  if (choices.size() > 1) {
+    curve.notes.push_back(fmt::format(
+        "{}: {} is taken for the levels; head the columns level and discharge, or give `x_column`",
+        table.name(), table.label(choices[0])));
+  } else if (Meaning{table.columns()[choices[0]].heading}.named_as_depth()) {
+    curve.notes.push_back(
+        fmt::format("{}: {} is taken as a level; `offset` adds the bed's elevation", table.name(),
+                    table.label(choices[0])));
+  }
+  return curve;
 }
 
 }  // namespace kinlay::io

@@ -21,13 +21,27 @@ bool is_number_with_units(std::string_view cell) {
          is_unit(cell.substr(end));
 }
 
+/// The columns that have a heading or, if none has, a name or a description.
+std::vector<std::size_t> columns_called(const std::vector<Column>& columns, std::string_view name) {
+  const std::string heading = lower(trim(name)), key = name_key(name);
+  std::vector<std::size_t> by_heading, by_name;
+  for (std::size_t k = 0; k < columns.size() && !heading.empty(); ++k) {
+    const Column& column = columns[k];
+    if (lower(column.heading) == heading) by_heading.push_back(k);
+    if (!key.empty() && (name_key(column.name) == key || name_key(column.description) == key))
+      by_name.push_back(k);
+  }
+  return by_heading.empty() ? by_name : by_heading;
+}
+
 }  // namespace
 
 struct Table::Data {
   struct Row {
     std::size_t first_cell;
-    std::size_t line : 63;
+    std::size_t line : 62;
     bool follows_blank : 1;
+    bool follows_comment : 1;
   };
 
   std::string text;
@@ -75,9 +89,13 @@ void Table::Data::read_rows(const TableLayout& layout) {
   rows.reserve(most_rows);
   cells.reserve(most_cells);
   TableLines lines(text);
-  bool follows_blank = false;
+  bool follows_blank = false, follows_comment = false;
   while (const auto line = lines.next()) {
-    if (line->number < layout.first_line || is_comment(line->text)) continue;
+    if (line->number < layout.first_line) continue;
+    if (is_comment(line->text)) {
+      follows_comment = true;
+      continue;
+    }
     if (is_empty_row(line->text) || line->text == header.line) {
       follows_blank = true;
       continue;
@@ -86,10 +104,10 @@ void Table::Data::read_rows(const TableLayout& layout) {
     split_cells(line->text, layout.delimiter, cells);
     while (cells.size() > first && cells.back().empty()) cells.pop_back();
     check_width(line->number, cells.size() - first, layout);
-    rows.push_back({first, line->number, follows_blank});
-    follows_blank = false;
+    rows.push_back({first, line->number, follows_blank, follows_comment});
+    follows_blank = follows_comment = false;
   }
-  rows.push_back({cells.size(), 0, false});
+  rows.push_back({cells.size(), 0, false, false});
 }
 
 Table::Table(std::string text, std::string name) {
@@ -134,6 +152,7 @@ bool Table::has_header() const { return data_->has_header; }
 std::size_t Table::rows() const { return data_->rows.size() - 1; }
 std::size_t Table::line(std::size_t row) const { return data_->rows[row].line; }
 bool Table::follows_blank(std::size_t row) const { return data_->rows[row].follows_blank; }
+bool Table::follows_comment(std::size_t row) const { return data_->rows[row].follows_comment; }
 
 std::string_view Table::cell(std::size_t row, std::size_t column) const {
   const std::size_t at = data_->rows[row].first_cell + column;
@@ -156,17 +175,28 @@ std::optional<std::size_t> Table::find(std::initializer_list<std::string_view> n
   return {};
 }
 
+std::string Table::title(std::size_t column) const {
+  const Column& about = columns()[column];
+  for (const std::string& name : {about.name, about.description, about.heading}) {
+    if (columns_called(columns(), name) == std::vector{column}) return name;
+  }
+  return fmt::format("column {}", column + 1);
+}
+
 std::size_t Table::column(std::string_view name) const {
+  const std::vector<std::size_t> found = columns_called(columns(), name);
+  if (found.size() == 1) return found[0];
   std::vector<std::string> known;
+  for (const std::size_t k : found) known.push_back(excerpt(title(k)));
+  if (!found.empty()) {
+    throw InputError(fmt::format("{} has {} columns called {}. Choose one of {}", this->name(),
+                                 found.size(), excerpt(name), join(known)));
+  }
   for (std::size_t k = 0; k < columns().size(); ++k) {
+    if (is_one_of(name, {std::to_string(k + 1), fmt::format("column {}", k + 1)})) return k;
     const Column& c = columns()[k];
-    if (lower(c.heading) == lower(trim(name))) return k;
     known.push_back(excerpt(c.heading) +
                     (c.description.empty() ? "" : " or " + excerpt(c.description)));
-  }
-  if (const auto found = find({name})) return *found;
-  for (std::size_t k = 0; k < columns().size(); ++k) {
-    if (std::to_string(k + 1) == name) return k;
   }
   throw InputError(fmt::format(
       "{} has no column {}. {}", this->name(), excerpt(name),
@@ -185,11 +215,15 @@ bool Table::numeric(std::size_t column) const {
   return numbers > 0 && numbers >= others;
 }
 
+std::optional<double> Table::number(std::size_t row, std::size_t column) const {
+  return data_->style.read(cell(row, column));
+}
+
 std::vector<double> Table::numbers(std::size_t column) const {
   std::vector<double> values(rows(), std::numeric_limits<double>::quiet_NaN());
   for (std::size_t row = 0; row < rows(); ++row) {
     const std::string_view text = cell(row, column);
-    if (const auto value = data_->style.read(text)) {
+    if (const auto value = number(row, column)) {
       values[row] = *value;
     } else if (is_number_in_any_style(text)) {
       fail(row, fmt::format("{} in {} is ambiguous: its mark may part thousands or decimals. Save "
@@ -211,7 +245,5 @@ std::vector<double> Table::numbers(std::size_t column) const {
 void Table::fail(std::size_t row, std::string_view problem) const {
   data_->fail(line(row), problem);
 }
-
-Table read_table(const std::filesystem::path& file) { return {read_text(file), file.string()}; }
 
 }  // namespace kinlay::io

@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "kinlay/io/units/meaning.hpp"
 
 namespace kinlay::io {
 
@@ -15,8 +16,20 @@ struct Column {
   std::string heading;      ///< as written, "Flow (ft3/s)"; empty if the table has no header
   std::string name;         ///< "Flow"
   std::string units;        ///< "ft3/s": from the heading, a row of units or an agency's comments
-  std::string description;  ///< from an agency's comments
+  std::string description;  ///< from an agency's comments, or from a row above the header
 };
+
+/// The name and the units in a heading such as "Flow (ft3/s)" or "flow_cfs".
+Column column_from(std::string_view heading);
+
+/// What a column's heading says of the units of a quantity.
+struct HeadingUnits {
+  std::string units;    ///< empty if it says none
+  std::string unknown;  ///< a part of it that may bear on them, and was not understood
+};
+
+/// Knowing the units that are wanted, `to`, this finds them anywhere in the heading.
+HeadingUnits heading_units(const Column& column, std::string_view to);
 
 /// Rows of cells under an optional header. Cheap to copy.
 class Table {
@@ -31,15 +44,21 @@ class Table {
   std::size_t rows() const;
   std::size_t line(std::size_t row) const;  ///< in the file, from 1
   bool follows_blank(std::size_t row) const;
+  bool follows_comment(std::size_t row) const;
   std::string_view cell(std::size_t row, std::size_t column) const;
   std::string label(std::size_t column) const;  ///< for messages: column "Flow", or column 2
+  /// The shortest name by which column() finds this column and no other.
+  std::string title(std::size_t column) const;
 
   /// The first column that has one of the names, in any case.
   std::optional<std::size_t> find(std::initializer_list<std::string_view> names) const;
-  /// The column with a name, heading or description, or a position from "1". Throws, listing them.
+  /// The column with a name, heading or description, or a position from "1". Throws, listing them,
+  /// if there is none or more than one.
   std::size_t column(std::string_view name) const;
   /// Whether a column holds numbers rather than words or dates.
   bool numeric(std::size_t column) const;
+  /// Empty for a cell that holds anything else.
+  std::optional<double> number(std::size_t row, std::size_t column) const;
   /// NaN for a gap: an empty cell, NaN, NA, #N/A and so on. Throws for other text, naming the line.
   std::vector<double> numbers(std::size_t column) const;
 
@@ -51,14 +70,23 @@ class Table {
   std::shared_ptr<const Data> data_;
 };
 
-Table read_table(const std::filesystem::path& file);
+bool is_workbook(const std::filesystem::path& file);
+
+/// Delimited text, a sheet of a workbook, or a table of a GeoPackage. `sheet` is needed only if
+/// several hold rows.
+Table read_table(const std::filesystem::path& file, const std::string& sheet = {});
 
 /// Which column holds the values, and how to convert them.
 struct ValueOptions {
   std::string column;  ///< as for Table::column; needed only if several could be meant
   std::string units;   ///< of the values in the file, over what the file says
   std::string to;      ///< the units wanted, as "m3/s"; if empty, those of the file
+  std::string name;    ///< of the quantity, which settles a choice that nothing else does
+  Gaps gaps;
 };
+
+/// What the table says of a column's values, as measurements() gives them.
+Meaning column_meaning(const Table& table, std::size_t column, const ValueOptions& options);
 
 /// The numbers of a column in the units wanted.
 std::vector<double> converted(const Table& table, std::size_t column, const ValueOptions& options);
@@ -68,11 +96,15 @@ std::vector<double> converted(const Table& table, std::size_t column, const Valu
 std::size_t value_column(const Table& table, const ValueOptions& options,
                          const std::vector<std::size_t>& taken);
 
+/// Notes a part of a column's heading that may bear on its units, and was not understood.
+void note_unknown_units(const Table& table, std::size_t column, const ValueOptions& options,
+                        Notes& notes);
+
 /// Table::numbers, with codes such as -9999 as gaps too.
 std::vector<double> numbers_or_gaps(const Table& table, std::size_t column);
 
 /// The same in the units wanted, with notes on the gaps and the units.
 std::vector<double> measurements(const Table& table, std::size_t column,
-                                 const ValueOptions& options, std::vector<std::string>& notes);
+                                 const ValueOptions& options, Notes& notes);
 
 }  // namespace kinlay::io

@@ -1,5 +1,6 @@
 // The names and units of a table's columns, from the lines above its rows.
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "kinlay/io/file/text.hpp"
@@ -80,11 +81,27 @@ bool is_format_row(const Cells& cells) {
   });
 }
 
+/// As "t (s)", which is also a product of two units.
+bool is_name_with_units(std::string_view cell) {
+  const std::size_t open = cell.find_first_of("([");
+  return open != cell.npos && open > 0 && (cell.ends_with(')') || cell.ends_with(']')) &&
+         !contains("/*^", cell.substr(open - 1, 1));
+}
+
+/// Whether a row names the columns, above one that gives only their quantities.
+bool is_row_of_names(const Cells& upper, const Cells& lower) {
+  if (upper.size() != lower.size() || upper.size() < 2) return false;
+  const std::set<std::string_view> distinct(lower.begin(), lower.end());
+  return distinct.size() < lower.size() || upper[0].empty() ||
+         (std::ranges::all_of(lower, is_name_with_units) && std::ranges::none_of(upper, is_value));
+}
+
 bool is_units_row(const Cells& cells, const Cells& names) {
   const auto filled = [](const Cells& row) {
     return std::ssize(row) - std::ranges::count(row, "");
   };
   if (filled(cells) == 0 || filled(names) < filled(cells)) return false;
+  if (std::ranges::any_of(cells, is_name_with_units)) return false;
   return 2 * std::ranges::count_if(cells,
                                    [](std::string_view cell) {
                                      return cell == "-" || cell.starts_with('(') ||
@@ -131,22 +148,6 @@ bool is_only_units(std::string_view heading) {
   return is_one_of(lower(heading), {"mins", "hr", "hrs", "cfs", "cumecs", "mgd", "ft", "feet", "cm",
                                     "hpa", "knots"}) ||
          (contains(heading, "/") && is_unit(heading));
-}
-
-Column column_from(std::string_view heading) {
-  Column column{std::string(heading)};
-  const std::size_t open = heading.find_last_of("([");
-  if (open != heading.npos && (heading.ends_with(')') || heading.ends_with(']'))) {
-    column.name = trim(heading.substr(0, open));
-    column.units = trim(heading.substr(open + 1, heading.size() - open - 2));
-  } else if (is_only_units(heading) && units_suffix(heading).first.empty()) {
-    column.name = column.units = heading;
-  } else {
-    const auto [units, length] = units_suffix(heading);
-    column.name = without(heading.substr(0, length), " ,/");
-    column.units = units;
-  }
-  return column;
 }
 
 /// From "Discharge, tidally filtered, cubic feet per second (Mean)" or "Gage height (ft)".
@@ -217,6 +218,22 @@ void read_usgs_code(Column& column) {
 
 }  // namespace
 
+Column column_from(std::string_view heading) {
+  Column column{std::string(heading)};
+  const std::size_t open = heading.find_last_of("([");
+  if (open != heading.npos && (heading.ends_with(')') || heading.ends_with(']'))) {
+    column.name = trim(heading.substr(0, open));
+    column.units = trim(heading.substr(open + 1, heading.size() - open - 2));
+  } else if (is_only_units(heading) && units_suffix(heading).first.empty()) {
+    column.name = column.units = heading;
+  } else {
+    const auto [units, length] = units_suffix(heading);
+    column.name = without(heading.substr(0, length), " ,/");
+    column.units = units;
+  }
+  return column;
+}
+
 TableHeader find_header(const TableLayout& layout) {
   TableHeader header;
   std::vector<std::string_view> lines, comments;
@@ -240,10 +257,13 @@ TableHeader find_header(const TableLayout& layout) {
   if (const Cells above = cells_from_end(2); is_units_row(names, above)) {
     units = std::exchange(names, above);
   }
+  const Cells titles = cells_from_end(units.empty() ? 2 : 3);
+  const bool titled = !rdb && is_row_of_names(titles, names);
   header.line = lines[lines.size() - (units.empty() ? 1 : 2)];
   std::erase(header.preamble, trim(header.line));
   for (std::size_t k = 0; k < names.size(); ++k) {
     header.columns.push_back(column_from(names[k]));
+    if (titled) header.columns[k].description = titles[k];
     if (k < units.size() && !is_one_of(units[k], {"", "-"}))
       header.columns[k].units = without(units[k], "()[] ");
   }
@@ -263,12 +283,6 @@ std::string preamble_value(const std::vector<std::string>& preamble,
     }
   }
   return {};
-}
-
-std::string name_key(std::string_view name) {
-  std::string key = lower(name);
-  std::erase_if(key, [](char c) { return !is_letter(c) && !is_digit(c) && (c & 0x80) == 0; });
-  return key;
 }
 
 }  // namespace kinlay::io

@@ -32,7 +32,4 @@ TableHeader find_header(const TableLayout& layout);
 std::string preamble_value(const std::vector<std::string>& preamble,
                            std::initializer_list<std::string_view> keys);
 
-/// Lower case, with only the letters and digits: what names are compared by.
-std::string name_key(std::string_view name);
-
 }  // namespace kinlay::io

@@ -9,6 +9,7 @@
 #include "kinlay/io/table/series.hpp"
 #include "kinlay/io/table/table_layout.hpp"
 #include "kinlay/io/units/date.hpp"
+#include "kinlay/io/units/units.hpp"
 
 namespace kinlay::io {
 namespace {
@@ -58,14 +59,37 @@ std::vector<std::size_t> calendar_columns(const Table& table) {
   return columns.size() >= 3 ? columns : std::vector<std::size_t>{};
 }
 
+bool is_short_count(std::string_view cell) {
+  return !cell.empty() && cell.size() <= 4 && std::ranges::all_of(cell, is_digit);
+}
+
+/// A time of day without a colon, beside the dates: by its name or, as HEC writes it, in four
+/// digits between a date with a named month and the values.
+MaybeColumn bare_clock(const Table& table, std::size_t day) {
+  MaybeColumn column = table.find({"time", "hour", "hr", "hhmm"});
+  if (!table.has_header() && day + 2 < table.columns().size() &&
+      std::ranges::any_of(table.cell(0, day), is_letter) &&
+      column_holds(table, day + 1, [](auto cell) { return cell.size() == 4; }))
+    column = day + 1;
+  return column && column != day && column_holds(table, *column, is_short_count) ? column
+                                                                                 : std::nullopt;
+}
+
 /// The columns that together spell each row's date.
 struct DateColumns {
   std::vector<std::size_t> parts;  ///< a date; a date and a time; or calendar_columns
   MaybeColumn zone;
+  bool whole_hours = false;  ///< the time is 0 to 24, and not 0 to 2400
 
   std::string text(const Table& table, std::size_t row) const {
     std::string date(table.cell(row, parts[0]));
-    if (parts.size() == 2) return date.append(" ").append(table.cell(row, parts[1]));
+    if (parts.size() == 2) {
+      std::string clock(table.cell(row, parts[1]));
+      if (is_short_count(clock)) {  // spreadsheets drop the zeros of 0030
+        clock = whole_hours ? clock + ":00" : std::string(4 - clock.size(), '0') + clock;
+      }
+      return date.append(is_compact(date) ? "T" : " ").append(clock);
+    }
     if (parts.size() == 1)
       return is_compact(date) ? date.insert(8, date.size() > 8 ? "T" : "T00") : date;
     const bool has_clock = parts.size() == 4 && is_clock(table.cell(row, parts[3]));
@@ -82,6 +106,7 @@ struct DateColumns {
 };
 
 DateColumns find_dates(const Table& table, const TimeOptions& options) {
+  if (!options.units.empty()) return {};
   MaybeColumn day =
       options.column.empty() ? first_holding(table, is_date) : table.column(options.column);
   DateColumns dates{.zone = table.find({"tz_cd", "tz", "time zone", "zone", "utc offset"})};
@@ -93,12 +118,25 @@ DateColumns find_dates(const Table& table, const TimeOptions& options) {
   if (!dates.parts.empty()) return dates;
   if (!day) day = named_time(table).value_or(0);
   const bool named_date = name_key(table.columns()[*day].name).starts_with("date");
-  if (options.date_format.empty() && !named_date && table.numeric(*day)) return {};
+  const bool counted = !named_date || contains(table.columns()[*day].units, " since ");
+  if (options.date_format.empty() && counted && table.numeric(*day)) return {};
   if (column_holds(table, *day, is_clock)) return {};
   dates.parts = {*day};
   const MaybeColumn clock = first_holding(table, is_clock);
   if (clock && clock != dates.zone && !contains(table.cell(0, *day), ":"))
     dates.parts.push_back(*clock);
+  const auto at_midnight = [](std::string_view cell) {
+    const auto date = parse_date(cell, DateOrder::day_first);
+    return !contains(cell, ":") && (!date || std::fmod(date->clock, 86400) == 0);
+  };
+  if (const MaybeColumn bare = bare_clock(table, *day);
+      bare && !clock && column_holds(table, *day, at_midnight)) {
+    dates.parts.push_back(*bare);
+    dates.whole_hours = true;
+    for (std::size_t row = 0; row < table.rows(); ++row)
+      dates.whole_hours &=
+          table.cell(row, *bare).size() <= 2 && to_number(table.cell(row, *bare)) <= 24;
+  }
   return dates;
 }
 
@@ -127,7 +165,8 @@ DateOrder infer_order(const Table& table, const DateColumns& columns) {
   const char* why =
       !format.empty()   ? "does not fit `date_format`"
       : to_number(text) ? "is a number where a date belongs, perhaps a spreadsheet's serial "
-                          "date. Save the dates like 2024-02-01 06:00"
+                          "date. Save the dates like 2024-02-01 06:00, or give time_units = "
+                          "\"days since 1899-12-30\""
       : !is_date(text)  ? "is not a date or a time. Write it like 2024-02-01 06:00, give "
                           "`date_format`, or start the line with #"
       : parse_date(text, DateOrder::day_first).value_or(Date{}).short_year ||
@@ -197,11 +236,11 @@ std::string unknown_zone(const Table& table, const DateColumns& columns) {
   return preamble_value(table.preamble(), {"timezone", "tz"});
 }
 
-Times dated_times(const Table& table, const DateColumns& columns, const TimeOptions& options) {
-  const std::vector<Date> dates = read_dates(table, columns, options.date_format);
+Times dated_times(const Table& table, const DateColumns& columns, const std::vector<Date>& dates,
+                  const TimeOptions& options) {
   const auto zone = default_zone(table, columns, options);
   const bool any_offset = std::ranges::any_of(dates, [](auto& d) { return d.offset.has_value(); });
-  Times times{std::vector<double>(dates.size()), true, zone || any_offset, columns.parts};
+  Times times{{true, zone || any_offset}, std::vector<double>(dates.size()), columns.parts};
   if (columns.zone) times.columns.push_back(*columns.zone);
   if (!times.zoned) times.unknown_zone = unknown_zone(table, columns);
   times.sorted_by_clock =
@@ -232,45 +271,77 @@ Times dated_times(const Table& table, const DateColumns& columns, const TimeOpti
   return times;
 }
 
-Times counted_times(const Table& table, const TimeOptions& options) {
-  const std::size_t column =
-      options.column.empty()
-          ? named_time(table).value_or(first_holding(table, is_clock).value_or(0))
-          : table.column(options.column);
-  Times times{.columns = {column}};
+/// The column named as time, or that holds times of day, or whose units are a time's.
+MaybeColumn column_of_times(const Table& table) {
+  if (const MaybeColumn named = named_time(table)) return named;
+  if (const MaybeColumn clock = first_holding(table, is_clock)) return clock;
+  for (std::size_t k = 0; k < table.columns().size(); ++k) {
+    const Column& column = table.columns()[k];
+    const auto words = words_of(column.name);
+    const bool timed = contains(column.units, " since ") || (!words.empty() && words[0] == "time");
+    // A bare word, as in Q_min, is too little to move the times from the first column.
+    const std::string units = k == 0 ? heading_units(column, "s").units : column.units;
+    if (timed || (!units.empty() && convertible(units, "s"))) return k;
+  }
+  return {};
+}
+
+/// Seconds, from numbers in the units that the case or the heading gives.
+TimeUnits read_counts(const Table& table, const TimeOptions& options, Times& times) {
+  const std::size_t column = times.columns[0];
   const Column& about = table.columns()[column];
+  std::string units =
+      contains(about.units, " since ") ? about.units : heading_units(about, "s").units;
+  if (units.empty() && name_key(about.name) == "minute") units = "min";
+  if (!options.units.empty()) units = options.units;
+  if (!contains(units, " since "))
+    note_unknown_units(table, column, {.units = options.units, .to = "s"}, times.notes);
+  times.seconds = table.numbers(column);
+  const auto serial = [](double days) { return days >= 25569 && days < 73051; };  // 1970 to 2099
+  if (units.empty() && std::ranges::all_of(times.seconds, serial)) {
+    table.fail(0,
+               "the times look like a spreadsheet's serial dates. Give time_units = \"days since "
+               "1899-12-30\" or, if they are seconds, \"s\"");
+  }
+  try {
+    const TimeUnits axis = parse_time_units(units);
+    for (double& time : times.seconds) time = axis.origin.value_or(0) + axis.seconds * time;
+    return axis;
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}, {}, taken for the times: {}", table.name(),
+                                 table.label(column), error.what()));
+  }
+}
+
+Times counted_times(const Table& table, const TimeOptions& options) {
+  const MaybeColumn known =
+      options.column.empty() ? column_of_times(table) : table.column(options.column);
+  const std::size_t column = known.value_or(0);
+  Times times{{}, {}, {column}};
+  if (!known && table.has_header() && !table.columns()[0].heading.empty() &&
+      options.units.empty()) {
+    times.notes.push_back(fmt::format(
+        "{}: {} is taken for the times, in seconds; `time_column` and `time_units` say otherwise",
+        table.name(), table.label(0)));
+  }
+  TimeUnits axis;
   if (column_holds(table, column, is_clock)) {
     for (std::size_t row = 0; row < table.rows(); ++row) {
       times.seconds.push_back(parse_clock(table.cell(row, column)).value_or(NAN));
     }
   } else {
-    std::string units = options.units.empty() ? about.units : options.units;
-    const std::string key = name_key(about.name);
-    if (units.empty() &&
-        is_one_of(key, {"min", "minute", "minutes", "hours", "days", "hour", "day"}))
-      units = key;
-    times.seconds = table.numbers(column);
-    const auto serial = [](double days) { return days >= 25569 && days < 73051; };  // 1970 to 2099
-    if (units.empty() && std::ranges::all_of(times.seconds, serial)) {
-      table.fail(0,
-                 "the times look like a spreadsheet's serial dates. Save them like 2024-02-01 "
-                 "06:00 or, if they are seconds, head the column \"time (s)\"");
-    }
-    try {
-      const TimeUnits axis = parse_time_units(units);
-      for (double& time : times.seconds) time = axis.origin.value_or(0) + axis.seconds * time;
-      times.dated = times.zoned = axis.origin.has_value();
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("{}, {}, taken for the times: {}", table.name(),
-                                   table.label(column), error.what()));
-    }
+    axis = read_counts(table, options, times);
   }
   for (std::size_t row = 0; row < table.rows(); ++row) {
-    if (std::isfinite(times.seconds[row])) continue;
+    if (std::abs(times.seconds[row]) < 1e15) continue;
     table.fail(row,
                fmt::format("{} holds no time. Fill it in or remove the row", table.label(column)));
   }
-  return times;
+  times.dated = times.zoned = axis.origin.has_value();
+  if (!axis.origin || axis.offset || options.time_zone.empty()) return times;
+  std::vector<Date> readings;  // of a clock in that zone
+  for (const double clock : times.seconds) readings.push_back({clock});
+  return dated_times(table, {{column}}, readings, options);
 }
 
 }  // namespace
@@ -281,7 +352,9 @@ bool has_times(const Table& table) {
 
 Times read_times(const Table& table, const TimeOptions& options) {
   const DateColumns dates = find_dates(table, options);
-  return dates.parts.empty() ? counted_times(table, options) : dated_times(table, dates, options);
+  return dates.parts.empty()
+             ? counted_times(table, options)
+             : dated_times(table, dates, read_dates(table, dates, options.date_format), options);
 }
 
 }  // namespace kinlay::io

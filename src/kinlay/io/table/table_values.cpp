@@ -8,32 +8,54 @@
 
 #include "kinlay/error.hpp"
 #include "kinlay/io/file/text.hpp"
+#include "kinlay/io/table/series.hpp"
 #include "kinlay/io/table/table_layout.hpp"
 #include "kinlay/io/units/units.hpp"
 
 namespace kinlay::io {
 namespace {
 
-/// The units in a column's brackets, which may also hold a datum or only a remark.
-std::string stated_units(const Column& column) {
-  const std::string& text = column.units;
-  if (text.empty() || is_unit(text)) return text;
-  const std::string first = text.substr(0, text.find_first_of(" ,+"));
-  if (is_unit(first) && !is_one_of(lower(first), {"in", "at", "a", "as"})) return first;
-  // What looks like units but is not known is kept, so that converting it is refused.
-  const bool remark = text.size() > 4 && !contains(text, "/");
-  return remark ? "" : text;
+/// The one text in a column, apart from empty cells; nothing if it has several.
+std::optional<std::string_view> only_text(const Table& table, std::size_t column) {
+  std::string_view text;
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    const std::string_view cell = table.cell(row, column);
+    if (!text.empty() && !cell.empty() && cell != text) return {};
+    if (text.empty()) text = cell;
+  }
+  return text;
 }
 
-std::string units_of(const Column& column, const ValueOptions& options) {
-  return options.units.empty() ? stated_units(column) : options.units;
+/// From the case, the heading, or a column of units as in USGS's and ERDDAP's long tables.
+std::string units_of(const Table& table, std::size_t column, const ValueOptions& options) {
+  if (!options.units.empty()) return options.units;
+  const std::string stated = heading_units(table.columns()[column], options.to).units;
+  const auto listed = table.find({"unit of measure", "unit", "units", "uom", "unit name"});
+  const bool coordinate = is_one_of(name_key(table.columns()[column].name), {"x", "y"});
+  if (!stated.empty() || !listed || coordinate || table.numeric(*listed)) return stated;
+  if (const auto text = only_text(table, *listed)) return units_in(*text);
+  throw InputError(fmt::format("{} differs from row to row. Export one quantity in one unit",
+                               table.label(*listed)));
+}
+
+/// Long tables put several stations or quantities under one heading.
+void note_mixed_records(const Table& table, Notes& notes) {
+  for (const char* name : {"monitoring location id", "site no", "station id", "parameter code",
+                           "time series id", "statistic id"}) {
+    const auto column = table.find({name});
+    if (!column || !has_times(table) || only_text(table, *column)) continue;
+    return notes.push_back(
+        fmt::format("{}: {} changes, yet all rows are taken as one record; keep "
+                    "the rows of one",
+                    table.name(), table.label(*column)));
+  }
 }
 
 void convert(std::vector<double>& values, const Table& table, std::size_t column,
              const ValueOptions& options) {
   if (options.to.empty()) return;
   try {
-    const Conversion to = conversion(units_of(table.columns()[column], options), options.to);
+    const Conversion to = conversion(units_of(table, column, options), options.to);
     for (double& value : values) {
       if (std::isinf(value = to(value))) throw InputError("a value is too large");
     }
@@ -49,8 +71,10 @@ bool is_bookkeeping(const Column& column) {
 }
 
 /// Whether a name is a usual one for a quantity in the units wanted.
-bool names_quantity(const Column& column, std::string_view units) {
-  const std::string key = name_key(column.description.empty() ? column.name : column.description);
+bool names_quantity(std::string_view name, std::string_view units) {
+  const std::string key = name_key(name);
+  if (units == "degree" && is_one_of(key, {"direction", "dir", "winddirection", "wdir", "phase"}))
+    return true;
   if (is_one_of(units, {"m3/s", "m2/s"}) &&
       is_one_of(key, {"discharge", "flow", "inflow", "q", "streamflow"})) {
     return true;
@@ -62,26 +86,15 @@ bool names_quantity(const Column& column, std::string_view units) {
   return key == "value";
 }
 
-/// -9999 and its like are gaps where they lie far below all else; a tidal flow may well be -999.
-void blank_missing_codes(std::vector<double>& values) {
-  const auto is_code = [](double v) {
-    return v == -999 || v == -999.9 || v == -999.99 || v == -9999 || v == -9999.9 || v == -99999 ||
-           v == -999999 || v == -32768 || v < -1e30;
-  };
-  double lowest = 0;
-  for (const double value : values) {
-    if (value < lowest && !is_code(value)) lowest = value;
-  }
-  for (double& value : values) {
-    if (value < 2 * lowest && is_code(value)) value = std::numeric_limits<double>::quiet_NaN();
-  }
+bool names_quantity(const Column& column, std::string_view units) {
+  return names_quantity(column.name, units) || names_quantity(column.description, units);
 }
 
 }  // namespace
 
 std::vector<double> numbers_or_gaps(const Table& table, std::size_t column) {
   std::vector<double> values = table.numbers(column);
-  blank_missing_codes(values);
+  blank_codes(values, {});
   return values;
 }
 
@@ -112,7 +125,14 @@ std::size_t value_column(const Table& table, const ValueOptions& options,
   if (!table.has_header()) return left[0];
   prefer([&](std::size_t k) { return !is_bookkeeping(columns[k]) && !columns[k].heading.empty(); });
   prefer([&](std::size_t k) { return names_quantity(columns[k], options.to); });
-  prefer([&](std::size_t k) { return convertible(units_of(columns[k], options), options.to); });
+  prefer([&](std::size_t k) {
+    return convertible(
+        options.units.empty() ? heading_units(columns[k], options.to).units : options.units,
+        options.to);
+  });
+  prefer([&](std::size_t k) {
+    return std::ranges::count(words_of(columns[k].name), options.name) > 0;
+  });
   if (left.size() == 1) return left[0];
   std::vector<std::string> names;
   for (const std::size_t k : left) {
@@ -123,11 +143,35 @@ std::size_t value_column(const Table& table, const ValueOptions& options,
                                table.name(), join(names)));
 }
 
+void note_unknown_units(const Table& table, std::size_t column, const ValueOptions& options,
+                        Notes& notes) {
+  if (options.to.empty() || !options.units.empty()) return;
+  const std::string unknown = heading_units(table.columns()[column], options.to).unknown;
+  if (unknown.empty()) return;
+  const std::string units = units_of(table, column, options);
+  notes.push_back(fmt::format(
+      "{}, {}: {} in the heading is not understood, and the numbers are taken to be in {}; state "
+      "their units in brackets there, or in the case",
+      table.name(), table.label(column), excerpt(unknown), units.empty() ? options.to : units));
+}
+
+Meaning column_meaning(const Table& table, std::size_t column, const ValueOptions& options) {
+  const Column& about = table.columns()[column];
+  return {
+      .name = about.description.empty() ? about.heading : about.description + ", " + about.heading,
+      .units =
+          options.to.empty() ? heading_units(about, "").units : units_of(table, column, options),
+      .converted = true};
+}
+
 std::vector<double> measurements(const Table& table, std::size_t column,
-                                 const ValueOptions& options, std::vector<std::string>& notes) {
-  std::vector<double> values = numbers_or_gaps(table, column);
-  convert(values, table, column, options);
+                                 const ValueOptions& options, Notes& notes) {
+  std::vector<double> values = table.numbers(column);
   const std::string where = fmt::format("{}, {}", table.name(), table.label(column));
+  blank_codes(values, options.gaps);  // which are reported as gaps below
+  blank_codes(values, options.gaps, where, notes);
+  convert(values, table, column, options);
+  note_mixed_records(table, notes);
   const auto missing = [](double value) { return std::isnan(value); };
   const auto gaps = std::size_t(std::ranges::count_if(values, missing));
   if (gaps == values.size()) throw InputError(where + ": every value is missing");
@@ -144,12 +188,15 @@ std::vector<double> measurements(const Table& table, std::size_t column,
                     ": taken for the values, as there is no header; `column` names another");
   }
   if (options.to.empty()) return values;
-  const Column& about = table.columns()[column];
-  const std::string units = units_of(about, options);
+  const std::string units = units_of(table, column, options);
   if (const Conversion to = conversion(units, options.to); to.scale != 1 || to.offset != 0) {
     notes.push_back(fmt::format("{}: converted from {} to {}", where, units, options.to));
-  } else if (units.empty() && (!about.units.empty() || table.find({"sigma"}))) {
-    // NOAA's exports, known by their Sigma, are in feet or metres and do not say which.
+  }
+  // NOAA's exports, known by these columns, are in English or metric units and do not say which.
+  const bool noaa =
+      table.find({"sigma", "prediction", "gust"}) || table.columns()[0].heading == "Date Time";
+  note_unknown_units(table, column, options, notes);
+  if (units.empty() && noaa) {
     notes.push_back(fmt::format("{}: no units are stated, so {} is assumed; give `units` otherwise",
                                 where, options.to));
   }

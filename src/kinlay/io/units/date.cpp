@@ -128,6 +128,28 @@ std::optional<Date> with_zone(Date date, std::string_view rest) {
   return date.offset ? std::optional(date) : std::nullopt;
 }
 
+/// The origin of a CF time axis, whose year may be short and whose zone may lack its sign.
+std::optional<Date> parse_origin(std::string origin) {
+  const std::size_t digits = DateText{origin}.digits().size();
+  const std::size_t day_end = std::min(origin.find_first_of(" T"), origin.size());
+  const bool year_last = day_end > 4 && origin[day_end - 5] == '-';
+  if ((digits == 1 || digits == 3) && origin[digits] == '-' && !year_last)
+    origin.insert(0, 4 - digits, '0');
+  const std::size_t last = origin.rfind(' ');
+  if (last != origin.npos && is_digit(origin[last + 1]) && contains(origin.substr(0, last), ":"))
+    origin.insert(last + 1, origin.substr(last + 1).find(':') == 1 ? "+0" : "+");
+  const auto date = parse_date(origin);
+  return date ? date : parse_date(origin + ":00");
+}
+
+/// The seconds by which a day of the Julian calendar follows the Gregorian day of the same name.
+double julian_lag(double clock) {
+  int century = 0;
+  while (clock >= double(midnight(100 * (century + 1), 3, 1))) ++century;
+  const int days = century - century / 4 - 2;
+  return 86400.0 * days;
+}
+
 }  // namespace
 
 std::int64_t midnight(int year, int month, int day) {
@@ -151,7 +173,8 @@ std::optional<Date> parse_date(std::string_view whole, DateOrder order) {
   const bool iso = text.take('T') || text.take('t');
   const bool parted = !text.any_of(" ,_\t").empty();
   if (iso || (parted && !text.rest.empty() && is_digit(text.rest[0]))) {
-    const auto seconds = take_clock(text, iso);
+    const bool military = DateText(text).digits().size() == 4;  // as HEC's 0630 and 2400
+    const auto seconds = take_clock(text, iso || military);
     if (!seconds || *seconds > 86400) return {};
     date->clock += *seconds;
   } else if (text.rest.starts_with('-') || text.rest.starts_with('+')) {
@@ -161,14 +184,24 @@ std::optional<Date> parse_date(std::string_view whole, DateOrder order) {
 }
 
 std::optional<Date> parse_date(std::string_view text, const std::string& format) {
-  const std::string terminated(trim(text));
+  const PlainLocale english_months;
+  std::string terminated(trim(text));
   std::tm parts{};
   parts.tm_mday = 1;
   parts.tm_year = 70;
   // strptime would skip a zone's name, so a last %Z is left for with_zone.
   const std::string known = format.substr(0, format.size() - (format.ends_with("%Z") ? 2 : 0));
   const char* rest = strptime(terminated.c_str(), known.c_str(), &parts);
-  if (!rest) return {};
+  if (!rest) {  // strptime has no hour 24
+    const std::size_t at = terminated.rfind(contains(terminated, "24:00") ? "24:00" : "2400");
+    if (at == terminated.npos) return {};
+    const auto before = terminated.substr(0, at) + "00" + terminated.substr(at + 2);
+    auto date = contains(before, "24:00") || contains(before, "2400") ? std::nullopt
+                                                                      : parse_date(before, format);
+    if (!date || std::fmod(date->clock, 86400) != 0) return {};
+    date->clock += 86400;
+    return date;
+  }
   const int year = parts.tm_year + 1900, month = parts.tm_mon + 1;
   const std::int64_t day = midnight(year, month, parts.tm_mday);
   if (day >= midnight(year, month + 1, 1)) return {};
@@ -210,21 +243,18 @@ std::optional<int> parse_offset(std::string_view whole) {
   return sign * int(*clock);
 }
 
-TimeUnits parse_time_units(std::string_view text) {
+TimeUnits parse_time_units(std::string_view text, Calendar calendar) {
   const std::size_t since = lower(text).find(" since ");
   TimeUnits units{conversion(text.substr(0, since), "s").scale};
   if (since == text.npos) return units;
-  std::string origin(trim(text.substr(since + 7)));
-  if (origin.ends_with(" 0:00") && std::ranges::count(origin, ':') > 1) {
-    origin.resize(origin.size() - 5);  // the unsigned zone of some CF writers
-  }
-  auto date = parse_date(origin);
-  if (!date) date = parse_date(origin + ":00");
+  const auto date = parse_origin(std::string(trim(text.substr(since + 7))));
   if (!date || date->short_year) {
     throw InputError(fmt::format("the times are in {}, which holds no date like 2024-02-01 00:00",
                                  excerpt(text)));
   }
-  units.origin = date->instant();
+  const bool julian = calendar == Calendar::mixed && date->clock < double(midnight(1582, 10, 15));
+  units.origin = date->instant() + (julian ? julian_lag(date->clock) : 0);
+  units.offset = date->offset;
   return units;
 }
 

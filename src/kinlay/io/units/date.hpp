@@ -60,9 +60,13 @@ class TimeZone {
 struct TimeUnits {
   double seconds = 1;
   std::optional<double> origin;
+  std::optional<int> offset;  ///< of the origin's zone, if it names one
 };
 
+/// CF's standard calendar is the mixed one: Julian before 15 October 1582.
+enum class Calendar { gregorian, mixed };
+
 /// From "hours since 2024-02-01 00:00" or "s". Throws InputError.
-TimeUnits parse_time_units(std::string_view text);
+TimeUnits parse_time_units(std::string_view text, Calendar calendar = Calendar::gregorian);
 
 }  // namespace kinlay::io

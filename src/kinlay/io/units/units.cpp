@@ -17,13 +17,19 @@ using Unit = std::unique_ptr<ut_unit, void (*)(ut_unit*)>;
 
 /// UDUNITS' spelling, then users', in lower case. The commonest need no database to compare.
 constexpr std::pair<std::string_view, std::string_view> unit_aliases[] = {
-    {"m", "m|meter|meters|metre|metres|maod|mahd|masl|mnap|mod"},
+    {"m", "m|meter|meters|metre|metres|maod|mahd|masl|mnap|mod|m of water equivalent"},
+    {"US_survey_foot",
+     "us survey foot|us survey feet|us-ft|ftus|ft_us|foot_us|usft|us ft|survey feet"},
+    {"degree",
+     "degree|degrees|deg|deg.|\u00b0|\u00ba|degt|deg t|degree_true|degrees_true|degrees true"},
     {"s", "s|sec|secs|second|seconds"},
     {"min", "mins"},
     {"h", "hrs"},
     {"m/s", "m/s|m s-1|m s**-1|m.s-1|ms-1|m/sec|mps"},
     {"m3/s", "m3/s|m^3/s|m\u00b3/s|m3 s-1|m3s|m3/sec|cms|cumec|cumecs"},
     {"ft3/s", "cfs|cusec|cusecs|cu ft/s|cu ft/sec"},
+    {"1000 ft3/s", "kcfs"},
+    {"l/s", "lps"},
     {"ft/s", "fps"},
     {"mile/h", "mph"},
     {"km/h", "kph|kmh"},
@@ -56,6 +62,7 @@ std::string udunits_spelling(std::string_view text) {
 std::mutex udunits_mutex;  // its parser is not re-entrant
 
 Unit parse_unit(const std::string& text) {
+  const PlainLocale plain_numbers;
   static ut_system* const system = [] {
     ut_set_error_message_handler(ut_ignore);
     return ut_read_xml(nullptr);
@@ -87,6 +94,10 @@ std::optional<Conversion> linear_conversion(const std::string& from, const std::
 std::optional<Conversion> find_conversion(std::string_view from_text, std::string_view to_text) {
   const std::string from = udunits_spelling(from_text), to = udunits_spelling(to_text);
   if (from.empty() || to.empty() || from == to) return Conversion{};
+  // CF gives practical salinity the units 1, and writers give them to angles in degrees.
+  const auto is_psu = [](std::string_view text) { return lower(trim(text)) == "psu"; };
+  if (from == "1" ? is_psu(to_text) || to == "degree" : to == "1" && is_psu(from_text))
+    return Conversion{};
   if (const auto found = linear_conversion(from, to)) return found;
   if (const auto found = linear_conversion(lower(from), to)) return found;
   // Weather models give rain as a mass of water: kg m-2 s-1.
@@ -116,6 +127,16 @@ bool is_unit(std::string_view text) {
   if (is_one_of(spelling, {"m", "s", "m/s", "m3/s"})) return true;
   const std::lock_guard lock(udunits_mutex);
   return parse_unit(spelling) || parse_unit(lower(spelling));
+}
+
+std::string units_in(std::string_view text) {
+  if (text.empty() || is_unit(text)) return std::string(text);
+  const std::string first(text.substr(0, text.find_first_of(" ,+")));
+  const bool before_datum = is_unit(first) && !to_number(first) &&
+                            !is_one_of(lower(first), {"in", "at", "a", "as"}) &&
+                            (convertible(first, "m") || contains(first, "/") ||
+                             udunits_spelling(first) != first || contains(text, ","));
+  return before_datum ? first : std::string(text);
 }
 
 }  // namespace kinlay::io

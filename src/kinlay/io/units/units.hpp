@@ -1,6 +1,7 @@
 // Conversion between units, by UDUNITS-2. Its database is read only when a conversion needs it.
 #pragma once
 
+#include <string>
 #include <string_view>
 
 namespace kinlay::io {
@@ -20,5 +21,8 @@ bool convertible(std::string_view from, std::string_view to);
 
 /// Whether the text spells a unit at all.
 bool is_unit(std::string_view text);
+
+/// Units without the datum that may follow them, as in "ft NAVD88". Other text is left as it is.
+std::string units_in(std::string_view text);
 
 }  // namespace kinlay::io

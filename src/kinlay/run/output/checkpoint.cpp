@@ -142,7 +142,12 @@ Identity Checkpoint::texts(std::string_view prefix) {
 
 void Checkpoint::require_same(const Case& description) {
   constexpr std::size_t most_shown = 20;
-  std::vector<std::string> lines = differences(texts("identity/"), identity(description));
+  const Identity then = texts("identity/");
+  Identity now = identity(description);
+  std::erase_if(now, [&](const auto& entry) {
+    return !then.contains(entry.first) && description.defaults.contains(entry.first);
+  });
+  std::vector<std::string> lines = differences(then, now);
   if (lines.empty()) return;
   if (lines.size() > most_shown) {
     lines[most_shown] = fmt::format("  and {} more", lines.size() - most_shown);
@@ -155,9 +160,18 @@ void Checkpoint::require_same(const Case& description) {
 }
 
 void Checkpoint::require_outputs() {
+  const auto refuse_link = [](const std::filesystem::path& file) {
+    if (!std::filesystem::is_symlink(file)) return;
+    throw InputError(
+        fmt::format("cannot resume: {} is a link, and a run writes only in its own folder. Replace "
+                    "it by a copy.",
+                    file.string()));
+  };
+  if (texts("size/").contains(files::vtk_list)) refuse_link(folder_ / files::vtk_folder);
   for (const auto& [name, text] : texts("size/")) {
     const std::filesystem::path file = folder_ / std::filesystem::path(name).filename();
     const std::int64_t size = sizes_[file.filename()] = std::stoll(text);
+    refuse_link(file);
     std::error_code missing;
     const auto present = static_cast<std::int64_t>(std::filesystem::file_size(file, missing));
     if (!missing && present >= size && (file.extension() != ".csv" || ends_line_at(file, size))) {

@@ -1,5 +1,7 @@
 #include "kinlay/run/output/exports.hpp"
 
+#include <cmath>
+
 #include "kinlay/io/raster/raster.hpp"
 #include "kinlay/run/output/folder.hpp"
 #include "kinlay/run/output/variables.hpp"
@@ -63,11 +65,19 @@ void VtkSeries::make_durable() {
 }
 
 void write_geotiffs(const Destination& to) {
+  if (files::maps(to.description).empty()) return;
   const std::vector<VariableInfo> variables = variables_of(to.description);
+  const std::vector<double> depths = to.solver.read({Quantity::max_depth});
+  double deepest = 0;
+  for (const double depth : depths) deepest = std::fmax(deepest, depth);
+  const double film = std::min(film_depth(deepest), to.description.problem.numerics.arrival_depth);
   for (const std::string& name : files::maps(to.description)) {
     const VariableInfo& variable = find_variable(variables, name);
-    const std::vector<double> values = to.solver.read(variable.variable);
+    std::vector<double> values = to.solver.read(variable.variable);
     if (!to.writes) continue;
+    for (std::size_t cell = 0; cell < values.size(); ++cell) {
+      if (!(depths[cell] > film)) values[cell] = std::nan("");
+    }
     const std::filesystem::path file = to.folder / (name + ".tif");
     io::remove_file(io::partial(file));
     io::write_geotiff(io::partial(file), *to.description.problem.mesh.grid(), values,

@@ -68,7 +68,9 @@ bool is_output_name(const std::string& name) {
 Folder::Folder(fs::path path, const Warn& warn) : path_(std::move(path)) {
   std::error_code error;
   fs::create_directories(path_, error);
-  if (!error) lock_ = ::open((path_ / ".lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  const fs::path lock = path_ / ".lock";
+  if (std::error_code absent; fs::is_symlink(lock, absent)) fs::remove(lock, error);
+  if (!error) lock_ = ::open(lock.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
   if (lock_ < 0) {
     throw InputError(fmt::format("cannot write results in {}: {}. Choose another folder with -o.",
                                  path_.string(), error ? error.message() : std::strerror(errno)));
@@ -107,6 +109,7 @@ std::vector<std::string> Folder::replaced(const Case& description) const {
     std::ranges::copy_if(summary->files, std::back_inserter(names), is_output_name);
   }
   std::ranges::copy(files::all(description), std::back_inserter(names));
+  if (description.output.vtk && links_to_frames()) names.emplace_back(files::vtk_folder);
   return names;
 }
 
@@ -117,7 +120,10 @@ void Folder::require_unused(const Case& description) const {
   throw InputError(fmt::format(
       "{} already holds {}. Use --resume to continue that run, --overwrite to replace it, or -o "
       "to choose another folder.",
-      path_.string(), earlier() ? "results" : *found));
+      path_.string(),
+      earlier()                     ? "results"
+      : *found == files::vtk_folder ? "a link named vtk"
+                                    : *found));
 }
 
 void Folder::require_replaceable(const Case& description) const {
@@ -154,7 +160,13 @@ void Folder::require_restartable(const Case& description, const std::string& dig
             : "a different case"));
 }
 
+bool Folder::links_to_frames() const {
+  std::error_code absent;
+  return fs::is_symlink(path_ / files::vtk_folder, absent);
+}
+
 void Folder::remove_vtk_frames(std::int64_t first) const {
+  if (links_to_frames()) return;
   std::int64_t end = first;
   while (has(files::vtk_frame(end))) ++end;
   io::remove_file(io::partial(path_ / files::vtk_frame(end)));

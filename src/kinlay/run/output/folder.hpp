@@ -65,6 +65,8 @@ class Folder {
  private:
   std::optional<Summary> earlier() const;
   std::vector<std::string> replaced(const Case& description) const;
+  /// Whether the folder of VTK frames is a link, which is replaced and never followed.
+  bool links_to_frames() const;
   void remove_vtk_frames(std::int64_t first) const;
 
   std::filesystem::path path_;

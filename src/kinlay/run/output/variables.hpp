@@ -1,6 +1,7 @@
 // The variables of a case, under their names in results.nc.
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -27,6 +28,9 @@ std::vector<VariableInfo> variables_of(const Case& description);
 
 /// Those that output.variables leaves in results.nc. Throws InputError for an unknown name.
 std::vector<VariableInfo> stored_variables(const Case& description);
+
+/// The depth up to which maps show a cell as land, in a run whose greatest depth is `deepest`.
+inline double film_depth(double deepest) { return std::min(0.01, 0.004 * deepest); }
 
 /// Throws InputError, listing the names, if there is none of that name.
 const VariableInfo& find_variable(const std::vector<VariableInfo>& variables,

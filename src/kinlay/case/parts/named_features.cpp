@@ -1,0 +1,188 @@
+// Gauges, sections, boundaries and sources that a file names: one for each of its features. They
+// are written into the case, which then reads as if they had been typed.
+#include <algorithm>
+
+#include "kinlay/case/fields/geometry.hpp"
+#include "kinlay/case/fields/tables.hpp"
+#include "kinlay/case/parts/parts.hpp"
+
+namespace kinlay::input {
+namespace {
+
+using Line = io::Feature::Line;
+
+struct Named {
+  std::string name;
+  std::vector<io::Feature> features;
+};
+
+/// A selection's features by name, in the file's order. If they have no names they are numbered,
+/// after `stem`.
+std::vector<Named> read_named(Context& context, Node& selection, io::Geometry geometry,
+                              const std::string& stem) {
+  selection.expand("file");
+  const std::vector<io::Feature> features = read_selection(context, selection, geometry);
+  const std::string attribute = naming_attribute(selection, features);
+  selection.refuse_unused("a choice of features");
+  for (const auto& file : context.files(*selection.find("file")))
+    context.files_written_in.push_back(file);
+  std::vector<Named> named;
+  std::map<std::string, std::size_t> places;
+  for (const io::Feature& feature : features) {
+    const std::string name = !attribute.empty()
+                                 ? selection.blame([&] { return feature[attribute].text; })
+                             : features.size() == 1 ? stem
+                                                    : fmt::format("{}_{}", stem, named.size() + 1);
+    if (name.empty()) selection.fail("a feature has no {}; fill it in", attribute);
+    const auto [place, fresh] = places.try_emplace(name, named.size());
+    if (fresh) named.push_back({name});
+    named[place->second].features.push_back(feature);
+  }
+  return named;
+}
+
+void write_point(const Context& context, Node& array, mesh::Point point) {
+  array.append(Node::Kind::number).value = point.x;
+  if (!context.channel()) array.append(Node::Kind::number).value = point.y;
+}
+
+void write_line(const Context& context, Node& array, const Line& line) {
+  for (const mesh::Point point : line) write_point(context, array.append(Node::Kind::array), point);
+}
+
+void require_unused_name(const Node& group, const Node& selection, const std::string& name) {
+  if (const Node* other = group.peek(name);
+      other && other != &selection && other != selection.parent)
+    selection.fail("a feature is named {}, and so is {}; rename one", io::excerpt(name),
+                   other->key());
+}
+
+/// [gauges] and [sections] may hold the keys of one selection themselves, beside places.
+void gather_own_keys(Node& group) {
+  const Node* file = group.peek("file");
+  if (!file || !file->is_text()) return;
+  Node& selection = group.append(Node::Kind::table, "");
+  selection.line = file->line;
+  for (const char* key :
+       {"file", "layer", "sheet", "crs", "name", "select", "x_column", "y_column"}) {
+    const Node* item = group.peek(key);
+    if (!item || item->is_array() || item->is_number()) continue;
+    selection.clone(*item, key);
+    group.remove(key);
+  }
+}
+
+void spell_out_places(Context& context, Node& group, bool lines) {
+  gather_own_keys(group);
+  for (Node* selection : group.items()) {
+    if (!selection->is_text() && !selection->is_table()) continue;
+    const std::string stem =
+        selection->name.empty() ? group.name.substr(0, group.name.size() - 1) : selection->name;
+    const auto all =
+        read_named(context, *selection, lines ? io::Geometry::lines : io::Geometry::points, stem);
+    for (const auto& [name, features] : all) {
+      require_unused_name(group, *selection, name);
+      const bool single = features.size() == 1 &&
+                          (lines ? features[0].lines.size() : features[0].points.size()) == 1;
+      if (!single)
+        selection->fail("several {} are named {}; name each its own way",
+                        lines ? "lines" : "points", io::excerpt(name));
+    }
+    const int line = selection->line;
+    group.remove(*selection);
+    for (const auto& [name, features] : all) {
+      Node& place = group.append(Node::Kind::array, name);
+      place.line = line;
+      lines ? write_line(context, place, features[0].lines[0])
+            : write_point(context, place, features[0].points[0]);
+    }
+  }
+}
+
+/// Replaces each { attribute = "..." } under `node` by the feature's value, with its units.
+void fill_in_attributes(Node& node, const io::Feature& feature) {
+  if (!node.peek("attribute") || node.peek("file")) {
+    for (Node* item : node.items()) fill_in_attributes(*item, feature);
+    return;
+  }
+  const std::size_t field =
+      node.blame([&] { return feature.layer->field(column_name(node, "attribute")); });
+  const auto& [text, number] = feature.attributes[field];
+  if (text.empty())
+    node.fail("the feature's {} is empty; fill it in", feature.layer->fields[field].heading);
+  const bool is_text =
+      std::isnan(number) || io::is_one_of(node.name, {"column", "file", "sheet", "variable"});
+  std::string units;
+  for (const char* to : {"m3/s", "m"}) {
+    if (units.empty() && !is_text)
+      units = io::heading_units(feature.layer->fields[field], to).units;
+  }
+  node.remove("attribute");
+  const bool is_field = !io::is_one_of(node.name, {"radius", "slope", "until"});
+  if (is_field && !units.empty()) node.text_or("units", units);
+  Node& value = node.size() > 0 ? node.append(Node::Kind::number, "base") : node;
+  value.reset(is_text ? Node::Kind::text : Node::Kind::number);
+  if (is_text) value.content = text;
+  value.value = number;
+  if (!is_field && !units.empty())
+    value.value = node.blame([&] {
+      return io::conversion(units, node.name == "until"   ? "s"
+                                   : node.name == "slope" ? "1"
+                                                          : "m")(value.value);
+    });
+}
+
+void write_place(const Context& context, Node& table, const Node& selection, const Named& named,
+                 const std::string& attribute) {
+  const io::Feature& first = named.features[0];
+  if (table.parent->name == "boundary") {
+    Node& lines = table.append(Node::Kind::array, "line");
+    for (const io::Feature& feature : named.features) {
+      for (const Line& line : feature.lines)
+        write_line(context, lines.append(Node::Kind::array), line);
+    }
+  } else if (first.polygons.empty()) {
+    write_point(context, table.append(Node::Kind::array, "at"), only_point(table, named.features));
+  } else {  // holes cannot be typed, so a polygon stays in its file
+    if (attribute.empty())
+      selection.fail("the polygons have no names; give the attribute that holds them as name");
+    Node& select = table.clone(selection, "polygon").table("select");
+    select.remove(attribute);
+    select.append(Node::Kind::text, attribute).content = named.name;
+  }
+}
+
+void spell_out_tables(Context& context, Node& root, std::string_view group) {
+  for (Node* model : named_tables(root, group)) {
+    if (!model->peek("each")) continue;
+    Node& selection = *model->one_of({"each", "line", "at", "polygon"});
+    const auto all =
+        read_named(context, selection,
+                   group == "boundary" ? io::Geometry::lines : io::Geometry::any, model->name);
+    Node& tables = *model->parent;
+    for (const Named& named : all) require_unused_name(tables, selection, named.name);
+    for (const Named& named : all) {
+      Node& table = tables.clone(*model, named.name);
+      table.remove("each");
+      fill_in_attributes(table, named.features[0]);
+      write_place(context, table, selection, named, naming_attribute(selection, named.features));
+    }
+    tables.remove(*model);
+  }
+}
+
+}  // namespace
+
+mesh::Point only_point(const Node& about, std::span<const io::Feature> features) {
+  if (features.size() == 1 && features[0].points.size() == 1) return features[0].points[0];
+  about.fail("{} gives no single point for it; give each its own name, or choose one with select",
+             features[0].layer->name);
+}
+
+void spell_out_features(Context& context, Node& root) {
+  if (root.peek("gauges")) spell_out_places(context, root.table("gauges"), false);
+  if (root.peek("sections")) spell_out_places(context, root.table("sections"), !context.channel());
+  for (const char* group : {"boundary", "source"}) spell_out_tables(context, root, group);
+}
+
+}  // namespace kinlay::input

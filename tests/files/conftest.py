@@ -1,0 +1,8 @@
+"""Fixtures for the tests of input files, which read cases in this process."""
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
