@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "kinlay/kinlay.hpp"
+#include "kinlay/report/observations.hpp"
 
 namespace kinlay::python {
 namespace {
@@ -286,9 +287,23 @@ void bind_simulation(nb::module_& module) {
                             }));
 }
 
+nb::tuple observations_of(const std::filesystem::path& file, const std::filesystem::path& folder,
+                          const std::vector<std::string>& gauges, const std::string& quantity,
+                          const std::string& units, const std::string& time_zone,
+                          const std::string& date_format) {
+  const Observations found =
+      read_observations(file, folder, {gauges, quantity, units, time_zone, date_format});
+  nb::dict by_gauge;
+  for (const auto& [name, series] : found.by_gauge)
+    by_gauge[name.c_str()] = nb::make_tuple(to_numpy(series.times), to_numpy(series.values));
+  return nb::make_tuple(by_gauge, to_list(found.notes));
+}
+
 void bind_functions(nb::module_& module) {
   module.def("version", [] { return std::string(version()); });
   module.def("write_report", write_report, nb::call_guard<nb::gil_scoped_release>());
+  module.def("start_offset", start_offset);
+  module.def("read_observations", observations_of);
   module.def("command_line", [](const nb::list& words) {
     std::vector<std::string> arguments;
     for (const nb::handle word : words) arguments.emplace_back(nb::cast<nb::bytes>(word).c_str());

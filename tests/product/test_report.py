@@ -1,5 +1,6 @@
 """The HTML report, in headless Chromium."""
 
+import re
 import shutil
 from contextlib import contextmanager
 from pathlib import Path
@@ -66,6 +67,52 @@ def test_the_slider_moves_the_picture(browser, cli, name):
         picture_at(page, 3)
         assert str(ROOT) not in file.read_text()
         assert "NaN" not in page.inner_text("body") and "undefined" not in page.inner_text("body")
+
+
+@pytest.mark.parametrize("name", ["salt_wedge", "river_bend", "town_flood"])
+def test_check_draws_the_inputs(browser, cli, name):
+    said = cli("check", ROOT / "examples" / f"{name}.toml", "--report").stdout
+    assert [file.name for file in cli.folder.iterdir()] == [f"{name}.inputs.html"]
+    with opened(browser, cli.folder / f"{name}.inputs.html") as page:
+        page.locator(".tabs button").evaluate_all("tabs => tabs.forEach(tab => tab.click())")
+        text = page.inner_text("body")
+        assert "NaN" not in text and "undefined" not in text
+        keys = re.findall(r"^ +(?:inputs +)?(\w+\.[\w.]+): ", said, re.M)
+        assert len(keys) > 1 and all(key in text for key in keys)
+    assert str(ROOT) not in (cli.folder / f"{name}.inputs.html").read_text()
+
+
+STREAM = """
+mesh = { x = [0, 100], y = [0, 20], cells = [20, 4] }
+initial = { depth = 1, u = 1.5 }
+boundary.west = { type = "discharge", value = { series = [[0, 30], [9, 20]] } }
+boundary.east = "open"
+source.pipe = { at = [80, 10], discharge = 0.1 }
+gauges.pier = [30, 10]
+sections.bridge = [[50, 21], [50, -1]]
+time.end = 9
+[bed.friction]
+law = "manning"
+n = { base = 0.01, zones = [{ polygon = [[60, 0], [70, 0], [70, 20]], value = 0.02 }] }
+"""
+
+
+def test_the_map_of_inputs_marks_each_place(browser, cli):
+    cli("check", cli.case(STREAM), "--report", "-o", "page.html")
+    with opened(browser, cli.folder / "page.html") as page:
+        names = set(page.locator(".pin title").all_text_contents())
+        assert names == {"west", "east", "pipe", "pier", "bridge"}
+        for kind, count in {"zone": 1, "boundary": 2, "source": 1, "crossing": 1}.items():
+            assert page.locator(f"path.{kind}:not(.keys path)").count() == count
+        assert page.locator(".tabs button").count() == 3  # bed, depth and roughness
+        assert page.locator("figure", has_text="boundary.west.value").count() == 1
+
+
+def test_a_sections_peak_is_its_largest_either_way(browser, cli):
+    with opened(browser, report_of(cli, cli.case(STREAM))) as page:
+        cells = page.locator("tr", has_text="bridge").first.locator("th, td").all_inner_texts()
+        assert float(cells[1].replace("\N{MINUS SIGN}", "-")) == pytest.approx(-30, abs=0.1)
+        assert float(cells[2]) < 9 and cells[3] == "\N{EN DASH}"
 
 
 def test_a_users_text_stays_text(browser, cli):

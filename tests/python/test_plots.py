@@ -1,6 +1,7 @@
 """Each picture shows the run's numbers, in their places, with units."""
 
 import re
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -89,6 +90,23 @@ def test_gauges_against_observations(runs):
         (ax,) = plot.gauges(runs["grid"], observed=observed).axes
         assert ax.lines[1].get_label() == "Observed (RMS difference 0.25)"
     assert_units(ax)
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("time\tpier\n0\t1.5\n1\t1.25\n", {}),
+        ("time;pier\n0;1,5\n1;1,25\n", {}),
+        ("time,pier (cm)\n0,150\n1,125\n", {}),
+        ("time,pier\n0,1.5\n0.5,-9999\n1,1.25\n", {}),
+        ("date,pier\n2020-01-01 10:00:00,1.5\n2020-01-01 10:00:01,1.25\n", {"time_zone": "+10:00"}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*-9999")
+def test_observations_are_read_as_a_cases_tables_are(runs, content, options):
+    Path("seen.txt").write_text(content)
+    (ax,) = plot.gauges(runs["grid"], observed="seen.txt", **options).axes
+    assert_allclose(ax.lines[1].get_xydata(), [[0, 1.5], [1, 1.25]])
 
 
 def test_budget(runs):

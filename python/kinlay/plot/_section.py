@@ -64,7 +64,7 @@ class Cut:
 def _at_edges(values: Array) -> Array:
     """The mean of the columns on either side that have a value."""
     before, after = np.append(np.nan, values), np.append(values, np.nan)
-    return np.asarray(np.fmin(before, after) + np.fmax(before, after)) / 2
+    return np.asarray((np.fmin(before, after) + np.fmax(before, after)) / 2)
 
 
 def _draw_streamlines(ax: Axes, cut: Cut, bed: Array, depth: Array) -> None:

@@ -1,5 +1,6 @@
 """Gauges and budgets against time."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -11,10 +12,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from kinlay._core import InputError
+from kinlay._core import InputError, read_observations, start_offset
 from kinlay.plot import _style
 from kinlay.plot._frame import Run, folder_of
 from kinlay.results import open_plain, read_budget, read_gauges, read_summary
+from kinlay.simulation import CaseWarning
 
 
 def _panels(folder: Path, count: int, columns: int) -> tuple[Figure, list[Axes]]:
@@ -34,10 +36,10 @@ def _stored(folder: Path) -> tuple[dict[str, str], str | None]:
         return units, data.attrs.get("start_date")
 
 
-def _observations(observed: Any, start: str | None) -> dict[str, tuple[Any, Any]]:
+def _in_memory(
+    observed: Any, folder: Path, start: str | None, time_zone: str, notes: list[str]
+) -> dict[str, tuple[Any, Any]]:
     """Seconds and values, by name."""
-    if isinstance(observed, str | PathLike):
-        observed = pd.read_csv(Path(observed), index_col=0, comment="#", skipinitialspace=True)
     result = {}
     for name, series in ({} if observed is None else observed).items():
         times, values = (series.index, series) if isinstance(series, pd.Series) else series
@@ -45,6 +47,14 @@ def _observations(observed: Any, start: str | None) -> dict[str, tuple[Any, Any]
             if start is None:
                 raise InputError("the observations have dates, so the case needs time.start")
             dates = pd.to_datetime(pd.Index(times), utc=True)
+            if len(dates) and pd.Timestamp(pd.Index(times)[0]).tz is None:
+                if time_zone:
+                    dates = dates.tz_localize(None).tz_localize(time_zone)
+                elif start_offset(folder):
+                    notes.append(
+                        f"the dates of {name} state no time zone, and are taken as UTC, which "
+                        "time.start is not in; give time_zone"
+                    )
             times = (dates - pd.Timestamp(start, tz="UTC")).total_seconds()
         result[str(name)] = (np.asarray(times, float), np.asarray(values, float))
     return result
@@ -56,14 +66,19 @@ def gauges(
     *,
     names: Sequence[str] | None = None,
     observed: Mapping[str, Any] | pd.DataFrame | str | PathLike[str] | None = None,
+    time_zone: str = "",
+    date_format: str = "",
 ) -> Figure:
     """Draws each gauge against time, with its observations and the RMS difference from them.
 
     Args:
         quantity: The end of a column's name in gauges.csv: "level", "u.surface", a tracer, ...
         names: The gauges to draw. Default: all.
-        observed: A CSV file or a DataFrame, with the time first and a column for each gauge; or
-            a dict of (times, values) or of Series. Times are seconds or dates.
+        observed: A table, read as those of a case are, or a DataFrame indexed by time, with a
+            column for each gauge; or a dict of (times, values) or of Series. Times are seconds or
+            dates.
+        time_zone: Of dates that state none, such as "+10:00" or "Europe/Paris".
+        date_format: Of a table's dates, as in a case.
     """
     folder = folder_of(run)
     table = read_gauges(folder)
@@ -74,11 +89,21 @@ def gauges(
             raise InputError(f"gauges.csv has no {name}.{quantity}. It has {', '.join(table)}.")
     units, start = _stored(folder)
     units |= {"level": "m", "depth": "m", "u": "m/s", "v": "m/s"}
-    seen = {k.removesuffix(f".{quantity}"): v for k, v in _observations(observed, start).items()}
+    own_units = units.get(quantity.split(".")[0], "")
+    notes: list[str] = []
+    if isinstance(observed, str | PathLike):
+        seen, notes = read_observations(
+            observed, folder, known, quantity, own_units, time_zone, date_format
+        )
+    else:
+        given = _in_memory(observed, folder, start, time_zone, notes)
+        seen = {name.removesuffix(f".{quantity}"): series for name, series in given.items()}
+    for note in notes:
+        warnings.warn(note, CaseWarning, stacklevel=2)
     if seen and not seen.keys() & known:
         raise InputError(f"no observations are named after a gauge: {', '.join(known)}")
     label = quantity.replace(".", ", ")
-    label = _style.with_units(label[0].upper() + label[1:], units.get(quantity.split(".")[0], ""))
+    label = _style.with_units(label[0].upper() + label[1:], own_units)
     unit = _style.time_unit(table.index[-1])
     figure, panels = _panels(folder, len(names), 1 if len(names) < 4 else 2)
     for ax, name in zip(panels, names, strict=True):

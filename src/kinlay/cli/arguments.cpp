@@ -40,7 +40,13 @@ void define_commands(CLI::App& app, Arguments& into) {
   run->add_flag("--overwrite", into.overwrite, "Replace the run in the folder")->excludes(resume);
   run->add_flag("-q,--quiet", into.quiet, "Print only warnings and errors");
 
-  take_case(add(Command::check, "check", "Read a case and say what would run; run nothing"));
+  CLI::App* check = take_case(
+      add(Command::check, "check", "Read a case and say what was understood; run nothing"));
+  CLI::Option* report =
+      check->add_flag("--report", into.report, "Also draw the inputs as one HTML file");
+  check->add_option("-o,--output", into.output, "That file; default: NAME.inputs.html")
+      ->type_name("FILE")
+      ->needs(report);
 
   CLI::App* info = add(Command::info, "info", "Describe a mesh, raster or series");
   info->add_option("file", into.subject, "The file")->required()->type_name("FILE");

@@ -18,6 +18,7 @@ struct Arguments {
   bool overwrite = false;
   bool quiet = false;
   bool json = false;
+  bool report = false;
 };
 
 /// Throws InputError.

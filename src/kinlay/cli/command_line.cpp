@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "kinlay/case/document/wording.hpp"
 #include "kinlay/case/examples.hpp"
 #include "kinlay/cli/arguments.hpp"
 #include "kinlay/cli/console.hpp"
@@ -13,6 +14,7 @@
 #include "kinlay/io/describe.hpp"
 #include "kinlay/io/file/text.hpp"
 #include "kinlay/report/report.hpp"
+#include "kinlay/run/estimate.hpp"
 #include "kinlay/solver/ranks.hpp"
 
 namespace kinlay::cli {
@@ -47,11 +49,29 @@ int run_case(const Arguments& arguments) {
   return finished ? 0 : 128 + static_cast<int>(signal);
 }
 
+std::string likely_cost(const Case& description) {
+  const auto cost = ranks::count() == 1 ? estimate(description) : std::nullopt;
+  if (!cost) return "";
+  const bool assumed = cost->flood_depth > 0 && !description.problem.numerics.step;
+  return fmt::format(
+      "  {:<12}about {:.3g} s{}, so about {}\n  {:<12}about {} on one core, less where cells are "
+      "dry or still\n",
+      "likely step", cost->step,
+      assumed ? fmt::format(" (for an inflow {:.2g} m deep)", cost->flood_depth) : "",
+      input::counted(cost->steps, "step"), "run time", format_duration(cost->seconds));
+}
+
 std::string check_case(const Arguments& arguments) {
   const Case description = read(arguments);
   stored_variables(description);
-  std::string text = describe(description);
+  std::string text = describe(description) + likely_cost(description);
   for (const std::string& note : description.notes) text += "warning: " + note + '\n';
+  if (arguments.report) {
+    const std::string file =
+        arguments.output.empty() ? description.name + ".inputs.html" : arguments.output;
+    write_input_report(description, file);
+    text += fmt::format("Wrote {}\n", file);
+  }
   return text;
 }
 

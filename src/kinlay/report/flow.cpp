@@ -7,6 +7,7 @@
 #include "kinlay/report/stored.hpp"
 #include "kinlay/report/track.hpp"
 #include "kinlay/report/views.hpp"
+#include "kinlay/run/output/variables.hpp"
 
 namespace kinlay::report {
 namespace {
@@ -188,7 +189,7 @@ Json pack_outline(Reader heights, std::span<const std::size_t> frames) {
 
 Json domain_of(const Stored& results, const mesh::Mesh& mesh, const Values& max_depth) {
   const mesh::Box box = mesh::bounds(mesh);
-  const double dry = std::min(0.01, 0.004 * greatest(max_depth));
+  const double dry = film_depth(greatest(max_depth));
   double wetted = 0;
   for (mesh::Index cell = 0; cell < mesh.cells() && !mesh.channel(); ++cell) {
     if (max_depth.at(cell) > dry) wetted += mesh.area(cell);

@@ -62,6 +62,15 @@ Json shortened(const toml::node& node, std::size_t items) {
 
 }  // namespace
 
+Json series_record(const Values& all_times, const Values& all, std::size_t runs) {
+  Values times, values;
+  for (const std::size_t row : telling_rows(all, runs)) {
+    times.push_back(all_times[row]);
+    values.push_back(all[row]);
+  }
+  return {{"time", pack(times, series_steps)}, {"values", pack(values, series_steps)}};
+}
+
 Json table_record(const std::filesystem::path& file) {
   Json columns = Json::array();
   if (!std::filesystem::exists(file)) return columns;
@@ -74,26 +83,22 @@ Json table_record(const std::filesystem::path& file) {
   const std::size_t runs =
       std::clamp<std::size_t>(most_points / table.columns().size() / 2, 8, 800);
   for (std::size_t column = 1; column < table.columns().size(); ++column) {
-    const Values all = table.numbers(column);
-    Values times, values;
-    for (const std::size_t row : telling_rows(all, runs)) {
-      times.push_back(all_times[row]);
-      values.push_back(all[row]);
-    }
-    columns.push_back({{"heading", table.columns()[column].heading},
-                       {"time", pack(times, series_steps)},
-                       {"values", pack(values, series_steps)}});
+    columns.push_back(series_record(all_times, table.numbers(column), runs));
+    columns.back()["heading"] = table.columns()[column].heading;
   }
   return columns;
 }
 
 Json case_record(const std::filesystem::path& file) {
-  if (!std::filesystem::exists(file)) return Json::object();
+  return std::filesystem::exists(file) ? case_record(io::read_text(file), file) : Json::object();
+}
+
+Json case_record(std::string_view text, const std::string& name) {
   try {
-    return shortened(toml::parse(io::read_text(file)), most_items);
+    return shortened(toml::parse(text), most_items);
   } catch (const toml::parse_error& error) {
-    throw InputError(fmt::format("{}:{}: {}. Restore the file, or run the case again",
-                                 file.string(), error.source().begin.line, error.description()));
+    throw InputError(fmt::format("{}:{}: {}. Restore the file, or run the case again", name,
+                                 error.source().begin.line, error.description()));
   }
 }
 

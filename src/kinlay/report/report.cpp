@@ -2,13 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <cerrno>
-#include <cstring>
-#include <fstream>
-
 #include "kinlay/error.hpp"
+#include "kinlay/io/file/output_file.hpp"
 #include "kinlay/io/file/text.hpp"
 #include "kinlay/report/flow.hpp"
+#include "kinlay/report/inputs.hpp"
 #include "kinlay/report/page.hpp"
 #include "kinlay/report/records.hpp"
 #include "kinlay/run/output/summary.hpp"
@@ -55,18 +53,6 @@ std::string page_of(const Json& report) {
                      fmt::arg("data", replaced(data, '<', "\\u003c")));
 }
 
-/// An earlier report stays whole if this one cannot be written.
-void save_page(const fs::path& file, const std::string& page) {
-  const fs::path draft = fs::path(file) += ".part";
-  std::ofstream stream(draft, std::ios::binary);
-  stream << page;
-  stream.close();
-  if (stream && std::rename(draft.c_str(), file.c_str()) == 0) return;
-  const std::string reason = std::strerror(errno);
-  std::remove(draft.c_str());
-  throw RunError(fmt::format("cannot write {}: {}", file.string(), reason));
-}
-
 }  // namespace
 }  // namespace kinlay::report
 
@@ -82,6 +68,14 @@ std::filesystem::path kinlay::write_report(const std::filesystem::path& folder) 
   }
   if (std::filesystem::exists(folder / "results.nc")) add_flow(report, folder / "results.nc");
   const std::filesystem::path file = folder / "report.html";
-  save_page(file, page_of(report));
+  io::write_atomically(file, page_of(report));
   return file;
+}
+
+void kinlay::write_input_report(const Case& description, const std::filesystem::path& file) {
+  if (std::filesystem::exists(file) && !io::read_signature(file).starts_with("<!doctype html>")) {
+    throw InputError(
+        fmt::format("{} exists and is no report. Choose another file with -o", file.string()));
+  }
+  io::write_atomically(file, report::page_of(report::inputs_record(description)));
 }

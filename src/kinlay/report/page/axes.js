@@ -119,20 +119,20 @@ class Axes {
     return [svg("path", { d, class: "halo" }), svg("path", { d, class: "arrows" })];
   }
 
-  /** Marks each [x, y, name]. A name goes where it covers no other; failing that, it is a tooltip. */
+  /** Marks each [x, y, name, kind]; only a gauge has no kind. A name goes where it covers no other; failing that, it is a tooltip. */
   pins(places) {
     const taken = places.map(([x, y]) => [x - 4, x + 4, y - 4, y + 4]);
     const free = ([left, right, top, bottom]) =>
       left > 0 && right < this.width && top > 0 &&
       !taken.some((box) => left < box[1] && right > box[0] && top < box[3] && bottom > box[2]);
-    return places.map(([x, y, name]) => {
+    return places.map(([x, y, name, kind = ""]) => {
       const wide = 7.5 * name.length;
       const boxOf = ([dx, dy]) => [x + dx, x + dx + wide, y + dy - 7, y + dy + 7];
       const spots = [[8, 0], [-8 - wide, 0], [-wide / 2, -14], [-wide / 2, 14]];
       const spot = spots.find((offset) => free(boxOf(offset)));
       if (spot) taken.push(boxOf(spot));
       const label = spot && svg("text", { x: spot[0] + wide / 2, y: spot[1] + 4, "text-anchor": "middle" }, name);
-      return svg("g", { class: "pin", transform: `translate(${x} ${y})` }, svg("circle", { r: 3.5 }, svg("title", {}, name)), label);
+      return svg("g", { class: `pin ${kind}`, transform: `translate(${x} ${y})` }, svg("circle", { r: 3.5 }, svg("title", {}, name)), label);
     });
   }
 

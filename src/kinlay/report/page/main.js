@@ -5,12 +5,12 @@ const KINDS = { channel: "Channel", grid: "Grid", mesh: "Unstructured mesh" };
 const CASE_ORDER = ["mesh", "bed", "initial", "physics", "forcing", "boundary", "source", "tracer", "particles", "scheme", "time", "output"];
 const counted = (count, noun) => `${fixed(count, 0)} ${noun}${count === 1 ? "" : "s"}`;
 
-function heading({ summary, domain, timeUnit, case: { mesh: { crs } = {} } }) {
+function heading({ summary, domain, timeUnit, inputs, case: { mesh: { crs } = {} } }) {
   const [left, right, bottom, top] = domain.extent ?? [];
   const unit = lengthUnit(Math.max(right - left, top - bottom));
   const size = domain.type === "channel" ? `${measure(right - left, unit)} long` : `${measure(right - left, unit)} × ${measure(top - bottom, unit)}`;
   const line = [domain.type && `${KINDS[domain.type]}, ${size}`, counted(summary.cells, "cell"), counted(summary.layers, "layer"), crs?.length < 40 && crs];
-  const figures = [
+  const figures = inputs ? [["Time to simulate", measure(summary.time, timeUnit)], ["Warnings", String(summary.warnings.length)]] : [
     ["Time simulated", measure(summary.time, timeUnit)],
     ["Greatest depth", domain.type && `${number(domain.max_depth)} m`],
     ["Greatest mean speed", domain.type && `${number(domain.max_speed)} m/s`],
@@ -19,7 +19,7 @@ function heading({ summary, domain, timeUnit, case: { mesh: { crs } = {} } }) {
   ];
   const tile = ([name, value]) => value && html("div", {}, html("span", {}, name), html("strong", {}, value));
   return html("header", {},
-    html("p", { class: "kicker" }, "Simulation report"),
+    html("p", { class: "kicker" }, inputs ? "Inputs, as they were understood" : "Simulation report"),
     html("h1", {}, summary.title),
     html("p", {}, line.filter(Boolean).join("  ·  ")),
     html("div", { class: "figures" }, figures.map(tile)),
@@ -27,7 +27,7 @@ function heading({ summary, domain, timeUnit, case: { mesh: { crs } = {} } }) {
 }
 
 function unfinished({ summary, timeUnit }) {
-  if (summary.status === "finished") return null;
+  if (!summary.status || summary.status === "finished") return null;
   const what = { failed: "failed", stopped: "was stopped" }[summary.status] ?? "had not finished; its last record is";
   const when = `${measure(summary.time, timeUnit)} of ${measure(summary.end, timeUnit)}`;
   return html("p", { class: "alert" }, html("strong", {}, `This run ${what} at ${when}. `), summary.error);
@@ -50,7 +50,7 @@ function casePart(report) {
       ? Object.entries(report.case[name]).map(([own, keys]) => card(`${name}: ${own}`, keys))
       : card(name, report.case[name]),
   );
-  const note = "The case as it was run, with its defaults filled in. Units are SI.";
+  const note = "The case as it runs, with its defaults filled in. Units are SI.";
   return cards.length > 0 && [html("div", { class: "cards" }, cards), html("p", { class: "note" }, note)];
 }
 
@@ -77,6 +77,7 @@ async function openReport() {
     report.tables[name] = await Promise.all(columns.map(unpackAll));
   }
   report.timeUnit = timeUnit(Math.max(report.summary.time, report.times.at(-1) ?? 0));
+  for (const name of ["inputs", "strokes"]) report[name] &&= await Promise.all(report[name].map(unpackAll));
   report.particles &&= await unpackAll(report.particles);
   report.openPlan = report.plan && (await openPlan(report.plan));
   report.cut &&= await unpackAll(report.cut);
@@ -86,7 +87,9 @@ async function openReport() {
 
 async function main() {
   const report = await openReport();
-  const makers = { Flow: flowPart, Maxima: maximaPart, Gauges: gaugesPart, Sections: sectionsPart, Budgets: budgetsPart, Case: casePart, Run: runPart };
+  const makers = report.inputs
+    ? { Warnings: warningsPart, Domain: domainPart, Boundaries: boundariesPart, Series: seriesPart, Fields: fieldsPart, Case: casePart }
+    : { Flow: flowPart, Maxima: maximaPart, Gauges: gaugesPart, Sections: sectionsPart, Budgets: budgetsPart, Case: casePart, Run: runPart };
   const [parts, links] = [[], []];
   for (const [name, make] of Object.entries(makers)) {
     const content = await make(report);
@@ -95,7 +98,7 @@ async function main() {
     parts.push(html("section", { id: name.toLowerCase() }, title, content));
     links.push(html("a", { href: `#${name.toLowerCase()}` }, name));
   }
-  const about = "Computed with Kinlay, a hydrostatic model of layered free-surface flow. The pictures are drawn from rounded copies of the results; the run’s files hold them in full.";
+  const about = "Made by Kinlay, a hydrostatic model of layered free-surface flow. The pictures are drawn from rounded copies of the numbers.";
   document.getElementById("page").replaceChildren(
     heading(report), html("nav", {}, links), html("main", {}, unfinished(report), parts), html("footer", {}, about),
   );

@@ -122,11 +122,29 @@ class MapView {
       const at = [cut.at, cut.at];
       marks.push(cut.axis === "x" ? line([left, right], at, "cut") : line(at, [bottom, top], "cut"));
     }
-    for (const points of Object.values(this.report.case.sections ?? {}).filter(Array.isArray)) {
-      marks.push(line(points.map((point) => point[0]), points.map((point) => point[1]), "crossing"));
+    const pins = Object.entries(this.report.case.gauges ?? {}).map(([name, [x, y]]) => [axes.x(x), axes.y(y), name]);
+    for (const { kind, name, x, y } of this.report.strokes ?? []) {
+      marks.push(line(x, y, "rim"), line(x, y, kind));
+      const middle = 3 * Math.floor(x.length / 6); // each face is two points and a gap
+      if (kind !== "zone") pins.push([axes.x(x[middle]), axes.y(y[middle]), name, kind]);
     }
-    const gauges = Object.entries(this.report.case.gauges ?? {});
-    return [...marks, ...axes.pins(gauges.map(([name, [x, y]]) => [axes.x(x), axes.y(y), name]))];
+    for (const [name, points] of Object.entries(this.report.case.sections ?? {}).filter(([, value]) => Array.isArray(value))) {
+      const [path, middle] = this.section(points);
+      marks.push(...["rim", "crossing"].map((kind) => svg("path", { d: path, class: kind })));
+      pins.push([...middle, name, "crossing"]);
+    }
+    return [...marks, ...axes.pins(pins)];
+  }
+
+  /** A section's line with an arrow to its right, the way of a positive discharge; and a place for its name. */
+  section(points) {
+    const { axes } = this;
+    const k = (points.length - 2) >> 1;
+    const [[ax, ay], [bx, by]] = points.slice(k, k + 2).map(([x, y]) => [axes.x(x), axes.y(y)]);
+    const [x, y] = [(ax + bx) / 2, (ay + by) / 2];
+    const [dx, dy] = [ay - by, bx - ax].map((part) => (6 * part) / (Math.hypot(bx - ax, by - ay) || 1));
+    const arrow = `M${x} ${y}l${3 * dx} ${3 * dy}m${-dx - 0.7 * dy} ${-dy + 0.7 * dx}L${x + 3 * dx} ${y + 3 * dy}l${-dx + 0.7 * dy} ${-dy - 0.7 * dx}`;
+    return [axes.trace(points.map((point) => point[0]), points.map((point) => point[1])) + arrow, [x - 3 * dy, y + 3 * dx]];
   }
 }
 

@@ -54,11 +54,15 @@ function sectionsPart(report) {
   if (lines.length === 0) return null;
   const rows = lines.map((line) => {
     const volume = lineOf(columns, `${line.name}.volume`).y.at(-1);
-    return [line.name, ...peak(line, report), within(extent(line.y)[0], extent(line.y)), number(volume, 4)];
+    const range = extent(line.y);
+    const [top, other] = -range[0] > range[1] ? range : [range[1], range[0]];
+    const reached = brief(line.x[line.y.indexOf(top)] / report.timeUnit.size);
+    return [line.name, within(top, range), reached, top * other < 0 ? within(other, range) : "–", number(volume, 4)];
   });
   return [
     chart({ lines, x: timeAxis(report), y: { label: "Discharge", units: "m³/s" }, width: WIDE }),
-    table(["Section", "Greatest (m³/s)", `Reached at (${report.timeUnit.name})`, "Least (m³/s)", "Net volume (m³)"], rows),
+    table(["Section", "Peak discharge (m³/s)", `Reached at (${report.timeUnit.name})`, "Peak the other way (m³/s)", "Net volume (m³)"], rows),
+    html("p", { class: "note" }, `Discharge is positive ${report.domain.type === "channel" ? "towards +x" : "along the arrow on the map: from left to right, as seen along the line"}.`),
   ];
 }
 

@@ -48,7 +48,7 @@ function within(value, [low, high]) {
 }
 
 const prettyUnits = (units) =>
-  ({ "m s-1": "m/s", "m2 s-2": "m²/s²", "m2 s-3": "m²/s³", "J m-2": "J/m²", degC: "°C", 1: "" })[
+  ({ "m s-1": "m/s", "m2 s-2": "m²/s²", "m2 s-3": "m²/s³", "J m-2": "J/m²", degC: "°C", "m3/s": "m³/s", "m2/s": "m²/s", 1: "" })[
     units
   ] ?? units;
 const titled = (label, units) => (prettyUnits(units) ? `${label} (${prettyUnits(units)})` : label);

@@ -1,0 +1,35 @@
+// Measurements to set beside a run's gauges, read as the tables of a case are.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace kinlay {
+
+struct ObservationOptions {
+  std::vector<std::string> gauges;
+  std::string quantity;  ///< a column may be named GAUGE or GAUGE.QUANTITY
+  std::string units;     ///< those wanted
+  std::string time_zone, date_format;
+};
+
+struct Observations {
+  struct Series {
+    std::vector<double> times, values;  ///< in seconds of the run, without the gaps
+  };
+
+  std::map<std::string, Series> by_gauge;
+  std::vector<std::string> notes;
+};
+
+/// `folder` holds the run. Throws InputError.
+Observations read_observations(const std::filesystem::path& file,
+                               const std::filesystem::path& folder,
+                               const ObservationOptions& options);
+
+/// The seconds by which the run's time.start was written ahead of UTC.
+int start_offset(const std::filesystem::path& folder);
+
+}  // namespace kinlay

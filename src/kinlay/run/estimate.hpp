@@ -1,0 +1,21 @@
+// What a run is likely to cost, before it starts.
+#pragma once
+
+#include <optional>
+
+#include "kinlay/case/case.hpp"
+
+namespace kinlay {
+
+struct Estimate {
+  double step = 0;  ///< s
+  double steps = 0;
+  double seconds = 0;      ///< on one core of this machine, if every cell is computed
+  double flood_depth = 0;  ///< of the inflow, if that sets the step and not the initial water
+};
+
+/// Finds the cell that will set the step, and times the solver on a small patch of such cells.
+/// Empty if the case holds no water and receives none. Not under MPI.
+std::optional<Estimate> estimate(const Case& description);
+
+}  // namespace kinlay
