@@ -107,7 +107,7 @@ def test_a_layer_gives_the_run_that_typing_it_does(model):
     assert typed == results(
         "by name",
         gauges={"marks": table("marks.csv", "Site,Easting,Northing", rows)},
-        sections={"file": text("sections.csv", wkt)},
+        sections=text("sections.csv", wkt),
         boundary={
             "inlet": {
                 "line": table("lines.csv", "name,x,y", lines),
@@ -197,6 +197,14 @@ def test_polygons_give_their_attributes(model):
     geojson("two.json", *(("Polygon", [box(0, 0, east, 30)], {"z": east}) for east in (40, 10)))
     found, said = bed_of({"file": "two.json", "attribute": "z"})
     assert list(found[0]) == [10, 40, 40, 40] and "overlap" in said
+
+
+def test_what_an_attributes_name_leaves_in_doubt_is_noted():
+    file = geojson("a.json", ("Polygon", [box(0, 0, 40, 30)], {"name": "a", "q_af": 1, "z_yd2": 0}))
+    source = {"each": file, "discharge": {"attribute": "q_af"}}
+    assert '"af" in the heading is not understood' in read(source={"all": source})[1]
+    bed = {"elevation": {"file": file, "attribute": "z_yd2"}}
+    assert '"yd2" in the heading is not understood' in read(bed=bed)[1]
 
 
 def test_land_cover_takes_its_values_from_a_table_and_does_not_blend():

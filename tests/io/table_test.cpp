@@ -224,6 +224,7 @@ TEST(Table, WhatAHeadingLeavesInDoubtIsNoted) {
   const std::pair<const char*, const char*> headers[] = {
       {"time,Flow-AF", "\"af\" in the heading is not understood"},
       {"time,flow_1000_m3s", "\"1000\" in the heading is not understood"},
+      {"time,flow (thousands of cfs)", "\"thousands\" in the heading is not understood"},
       {"time,Flow (provisional)", "\"provisional\" in the heading is not understood"},
       {"time_wk,flow", "\"wk\" in the heading is not understood"},
       {"Zeit,flow", "column \"Zeit\" is taken for the times"},

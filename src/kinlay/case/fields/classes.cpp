@@ -46,7 +46,8 @@ void Classes::read_file(const Use& use) {
       if (!table.numeric(k)) values_.try_emplace(class_key(table.cell(row, k)), values[row]);
     }
   }
-  meaning_ = {table.title(column), io::heading_units(table.columns()[column], use.units).units};
+  meaning_ = {table.title(column),
+              units_of_heading(*context_, *spec.parent, table.columns()[column], use.units)};
   name.digest = Digest().add(values).text();
   spec.refuse_unused("a table of classes");
 }

@@ -34,9 +34,9 @@ std::vector<double> feature_values(Context& context, Node& spec,
   const auto classes = Classes::read(context, spec, use);
   const io::Layer& layer = *features[0].layer;
   const io::Column& column = layer.fields[layer.field(name)];
-  origin.meaning = classes
-                       ? classes->meaning()
-                       : io::Meaning{column.heading, io::heading_units(column, use.units).units};
+  origin.meaning =
+      classes ? classes->meaning()
+              : io::Meaning{column.heading, units_of_heading(context, spec, column, use.units)};
   const mesh::Box domain = mesh::bounds(*context.mesh);
   std::vector<double> values;
   for (const io::Feature& feature : features) {

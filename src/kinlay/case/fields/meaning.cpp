@@ -155,6 +155,17 @@ io::Blend blend_of(Node& spec, const io::Meaning& meaning, const Use& use) {
   return {360 / (converts ? io::conversion(units, use.units).scale : 1)};
 }
 
+std::string units_of_heading(Context& context, const Node& spec, const io::Column& column,
+                             const std::string& to) {
+  const io::HeadingUnits heading = io::heading_units(column, to);
+  if (!heading.unknown.empty() && !to.empty() && !spec.peek("units")) {
+    context.note(spec,
+                 fmt::format("{}: {}", io::excerpt(column.heading),
+                             heading.doubt(heading.units.empty() ? "SI units" : heading.units)));
+  }
+  return heading.units;
+}
+
 io::Gaps gaps_of(Node& spec) {
   const Node* code = spec.find("nodata");
   if (!code) return {};

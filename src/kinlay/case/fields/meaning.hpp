@@ -3,6 +3,7 @@
 
 #include "kinlay/case/fields/fields.hpp"
 #include "kinlay/io/raster/raster.hpp"
+#include "kinlay/io/table/table.hpp"
 #include "kinlay/io/units/units.hpp"
 
 namespace kinlay::input {
@@ -65,5 +66,9 @@ Field map_field(Context& context, Node& spec, std::vector<double> values, const 
 
 /// Scattered values in the run's CRS, at the centres of the cells.
 std::vector<double> sample_cloud(const Context& context, io::PointCloud cloud, io::Blend blend);
+
+/// The units in the name of an attribute, with a note on what else in it might change them.
+std::string units_of_heading(Context& context, const Node& spec, const io::Column& column,
+                             const std::string& to);
 
 }  // namespace kinlay::input

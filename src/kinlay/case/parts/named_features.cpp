@@ -99,10 +99,21 @@ void spell_out_places(Context& context, Node& group, bool lines) {
   }
 }
 
+/// The units in which a key of a boundary or a source takes a column; empty if it has none of its
+/// own.
+std::string units_for(const Node& key, const io::Column& column) {
+  if (key.parent->name == "tracers" || io::is_one_of(key.name, {"slope", "scale", "phase"}))
+    return "";
+  if (io::is_one_of(key.name, {"until", "period", "time_offset"})) return "s";
+  if (io::is_one_of(key.name, {"u", "v"})) return "m/s";
+  const std::string stated = io::heading_units(column, "m3/s").units;
+  return stated.empty() || io::convertible(stated, "m") ? "m" : "m3/s";
+}
+
 /// Replaces each { attribute = "..." } under `node` by the feature's value, with its units.
-void fill_in_attributes(Node& node, const io::Feature& feature) {
+void fill_in_attributes(Context& context, Node& node, const io::Feature& feature) {
   if (!node.peek("attribute") || node.peek("file")) {
-    for (Node* item : node.items()) fill_in_attributes(*item, feature);
+    for (Node* item : node.items()) fill_in_attributes(context, *item, feature);
     return;
   }
   const std::size_t field =
@@ -112,24 +123,20 @@ void fill_in_attributes(Node& node, const io::Feature& feature) {
     node.fail("the feature's {} is empty; fill it in", feature.layer->fields[field].heading);
   const bool is_text =
       std::isnan(number) || io::is_one_of(node.name, {"column", "file", "sheet", "variable"});
-  std::string units;
-  for (const char* to : {"m3/s", "m"}) {
-    if (units.empty() && !is_text)
-      units = io::heading_units(feature.layer->fields[field], to).units;
-  }
+  const io::Column& column = feature.layer->fields[field];
+  const std::string to = units_for(node, column);
+  const std::string units = is_text ? "" : units_of_heading(context, node, column, to);
   node.remove("attribute");
-  const bool is_field = !io::is_one_of(node.name, {"radius", "slope", "until"});
+  const bool is_field = !io::is_one_of(
+      node.name, {"radius", "slope", "until", "period", "time_offset", "scale", "offset"});
   if (is_field && !units.empty()) node.text_or("units", units);
   Node& value = node.size() > 0 ? node.append(Node::Kind::number, "base") : node;
   value.reset(is_text ? Node::Kind::text : Node::Kind::number);
   if (is_text) value.content = text;
   value.value = number;
   if (!is_field && !units.empty())
-    value.value = node.blame([&] {
-      return io::conversion(units, node.name == "until"   ? "s"
-                                   : node.name == "slope" ? "1"
-                                                          : "m")(value.value);
-    });
+    value.value =
+        node.blame([&] { return io::conversion(units, to.empty() ? "1" : to)(value.value); });
 }
 
 void write_place(const Context& context, Node& table, const Node& selection, const Named& named,
@@ -164,7 +171,7 @@ void spell_out_tables(Context& context, Node& root, std::string_view group) {
     for (const Named& named : all) {
       Node& table = tables.clone(*model, named.name);
       table.remove("each");
-      fill_in_attributes(table, named.features[0]);
+      fill_in_attributes(context, table, named.features[0]);
       write_place(context, table, selection, named, naming_attribute(selection, named.features));
     }
     tables.remove(*model);
@@ -180,8 +187,11 @@ mesh::Point only_point(const Node& about, std::span<const io::Feature> features)
 }
 
 void spell_out_features(Context& context, Node& root) {
-  if (root.peek("gauges")) spell_out_places(context, root.table("gauges"), false);
-  if (root.peek("sections")) spell_out_places(context, root.table("sections"), !context.channel());
+  for (const std::string_view name : {"gauges", "sections"}) {
+    if (!root.peek(name)) continue;
+    if (root.find(name)->is_text()) root.find(name)->expand("file");
+    spell_out_places(context, root.table(name), name == "sections" && !context.channel());
+  }
   for (const char* group : {"boundary", "source"}) spell_out_tables(context, root, group);
 }
 

@@ -81,11 +81,18 @@ std::string unknown_word(Words words) {
 
 }  // namespace
 
+std::string HeadingUnits::doubt(std::string_view taken) const {
+  return fmt::format(
+      "{} in the heading is not understood, and the numbers are taken to be in {}; state their "
+      "units in brackets there, or in the case",
+      excerpt(unknown), taken);
+}
+
 HeadingUnits heading_units(const Column& column, std::string_view to) {
   HeadingUnits found{units_in(column.units)};
   const std::vector<std::string> words = words_of(std::string_view(column.heading).substr(0, 200));
   if (const auto factor = std::ranges::find_if(words, is_multiplier);
-      factor != words.end() && !contains(found.units, *factor)) {
+      factor != words.end() && !(contains(found.units, *factor) && is_unit(found.units))) {
     found.unknown = *factor;
   }
   // What looks like units but is not known is kept, so that converting it is refused.

@@ -26,6 +26,9 @@ Column column_from(std::string_view heading);
 struct HeadingUnits {
   std::string units;    ///< empty if it says none
   std::string unknown;  ///< a part of it that may bear on them, and was not understood
+
+  /// A note on `unknown`, for numbers that are taken to be in the units `taken`.
+  std::string doubt(std::string_view taken) const;
 };
 
 /// Knowing the units that are wanted, `to`, this finds them anywhere in the heading.

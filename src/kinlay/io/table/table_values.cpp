@@ -146,13 +146,11 @@ std::size_t value_column(const Table& table, const ValueOptions& options,
 void note_unknown_units(const Table& table, std::size_t column, const ValueOptions& options,
                         Notes& notes) {
   if (options.to.empty() || !options.units.empty()) return;
-  const std::string unknown = heading_units(table.columns()[column], options.to).unknown;
-  if (unknown.empty()) return;
+  const HeadingUnits heading = heading_units(table.columns()[column], options.to);
+  if (heading.unknown.empty()) return;
   const std::string units = units_of(table, column, options);
-  notes.push_back(fmt::format(
-      "{}, {}: {} in the heading is not understood, and the numbers are taken to be in {}; state "
-      "their units in brackets there, or in the case",
-      table.name(), table.label(column), excerpt(unknown), units.empty() ? options.to : units));
+  notes.push_back(fmt::format("{}, {}: {}", table.name(), table.label(column),
+                              heading.doubt(units.empty() ? options.to : units)));
 }
 
 Meaning column_meaning(const Table& table, std::size_t column, const ValueOptions& options) {
