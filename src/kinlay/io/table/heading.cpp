@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <span>
 
 #include "kinlay/io/file/text.hpp"
@@ -16,21 +17,20 @@ using Words = std::span<const std::string>;
 /// UDUNITS knows too many words, such as dam, chain and pm, for it to judge a bare one.
 std::string bare_unit(const std::string& word) {
   constexpr std::pair<std::string_view, std::string_view> run_together[] = {
-      {"ls", "l/s"},         {"ft3s", "ft3/s"}, {"m3h", "m3/h"},  {"m3d", "m3/d"},
-      {"mld", "Ml/d"},       {"mmh", "mm/h"},   {"mmhr", "mm/h"}, {"mmph", "mm/h"},
-      {"mmd", "mm/day"},     {"inhr", "in/h"},  {"ml/d", "Ml/d"}, {"ml/day", "Ml/d"},
-      {"gpm", "gallon/min"}, {"qcfs", "cfs"},   {"kpa", "kPa"}};
+      {"ls", "l/s"},    {"ft3s", "ft3/s"},  {"m3h", "m3/h"},  {"m3d", "m3/d"},   {"mld", "Ml/d"},
+      {"mmh", "mm/h"},  {"mmhr", "mm/h"},   {"mmph", "mm/h"}, {"mmd", "mm/day"}, {"inhr", "in/h"},
+      {"ml/d", "Ml/d"}, {"ml/day", "Ml/d"}, {"qcfs", "cfs"},  {"kpa", "kPa"}};
   for (const auto& [spelling, units] : run_together) {
     if (word == spelling) return std::string(units);
   }
   const bool known = is_one_of(
-      word, {"m",       "cm",   "mm",    "km",     "ft",      "feet",   "foot", "inch",    "inches",
-             "ftus",    "usft", "metre", "metres", "meter",   "meters", "maod", "mahd",    "masl",
-             "cfs",     "kcfs", "cms",   "m3s",    "cumecs",  "cusecs", "mgd",  "lps",     "mps",
-             "fps",     "kmh",  "kph",   "mph",    "kn",      "kt",     "kts",  "knots",   "pa",
-             "hpa",     "mb",   "mbar",  "degc",   "degf",    "kelvin", "deg",  "degrees", "rad",
-             "radians", "s",    "sec",   "secs",   "seconds", "min",    "mins", "minutes", "h",
-             "hr",      "hrs",  "hour",  "hours",  "d",       "day",    "days", "ms"});
+      word, {"m",    "cm",      "mm",    "km",     "ft",     "feet",    "foot",   "inch", "inches",
+             "ftus", "usft",    "metre", "metres", "meter",  "meters",  "maod",   "mahd", "masl",
+             "cfs",  "kcfs",    "cms",   "m3s",    "cumecs", "cusecs",  "mgd",    "lps",  "gpm",
+             "mps",  "fps",     "kmh",   "kph",    "mph",    "kn",      "kt",     "kts",  "knots",
+             "pa",   "hpa",     "mb",    "mbar",   "degc",   "degf",    "kelvin", "deg",  "degrees",
+             "rad",  "radians", "s",     "sec",    "secs",   "seconds", "min",    "mins", "minutes",
+             "h",    "hr",      "hrs",   "hour",   "hours",  "d",       "day",    "days", "ms"});
   return known || (contains(word, "/") && is_unit(word)) ? word : "";
 }
 
@@ -64,10 +64,32 @@ bool says_nothing_of_units(std::string_view word) {
                           "of",         "the"});
 }
 
-bool is_multiplier(std::string_view word) {
-  if (word.starts_with('x')) word.remove_prefix(1);
-  return word.starts_with("10^") || word.starts_with("thousand") || word.starts_with("million") ||
-         is_one_of(word, {"1000", "1000s", "1e3", "1e6"});
+bool is_power_of_ten(std::string_view word) {
+  return word.starts_with("10") && word.find_first_not_of('0', 1) == word.npos;
+}
+
+/// A word that scales the units. A bare 10 or 100 is more often a height or a return period.
+std::string multiplier_in(std::string_view heading) {
+  std::string spelled(heading);
+  for (const std::string_view sign : {"*", "\u00d7"}) {
+    for (std::size_t at = 0; (at = spelled.find(sign)) != spelled.npos;)
+      spelled.replace(at, sign.size(), " x ");
+  }
+  const std::vector<std::string> words = words_of(spelled);
+  for (std::size_t k = 0; k < words.size(); ++k) {
+    std::string_view word = words[k];
+    const std::string next = k + 1 < words.size() ? words[k + 1] : "";
+    const bool times = word.starts_with('x') || next == "x" || (k > 0 && words[k - 1] == "x");
+    if (word.starts_with('x')) word.remove_prefix(1);
+    const auto begins = [&](const char* start) { return word.starts_with(start); };
+    if (std::ranges::any_of(std::array{"10^", "tenth", "hundred", "thousand", "million", "billion"},
+                            begins) ||
+        is_one_of(word, {"tens", "10s", "100s", "1000", "1000s", "1e3", "1e6"}) ||
+        (times && is_power_of_ten(word)) ||
+        (word == "k" && next.size() > 1 && !bare_unit(next).empty()))
+      return words[k];
+  }
+  return {};
 }
 
 /// The first words of a heading often name a place, so only those after the quantity count.
@@ -90,10 +112,11 @@ std::string HeadingUnits::doubt(std::string_view taken) const {
 
 HeadingUnits heading_units(const Column& column, std::string_view to) {
   HeadingUnits found{units_in(column.units)};
-  const std::vector<std::string> words = words_of(std::string_view(column.heading).substr(0, 200));
-  if (const auto factor = std::ranges::find_if(words, is_multiplier);
-      factor != words.end() && !(contains(found.units, *factor) && is_unit(found.units))) {
-    found.unknown = *factor;
+  const std::string_view heading = std::string_view(column.heading).substr(0, 200);
+  const std::vector<std::string> words = words_of(heading);
+  if (const std::string factor = multiplier_in(heading);
+      !factor.empty() && !(contains(found.units, factor) && is_unit(found.units))) {
+    found.unknown = factor;
   }
   // What looks like units but is not known is kept, so that converting it is refused.
   const bool remark =

@@ -35,6 +35,7 @@ constexpr std::pair<std::string_view, std::string_view> unit_aliases[] = {
     {"km/h", "kph|kmh"},
     {"knot", "kn|kt|kts"},
     {"1e6 gallon/day", "mgd"},
+    {"gallon/min", "gpm|gal/min"},
     {"mbar", "mb"},
     {"hPa", "hpa"},
     {"Pa", "pa"},
@@ -56,6 +57,11 @@ std::string udunits_spelling(std::string_view text) {
     const std::size_t end = std::min(rest.find_first_of(" /"), rest.size());
     return fmt::format("{}^{}{}", rest.substr(0, end), power, rest.substr(end));
   }
+  if (text.starts_with("Mm3") || text.starts_with("Mm\u00b3"))  // millions, never megametres cubed
+    return fmt::format("h{}", text.substr(1));
+  if (const std::size_t slash = text.rfind('/');
+      slash < text.size() - 1 && is_digit(text[slash + 1]))
+    return fmt::format("{}/({})", text.substr(0, slash), text.substr(slash + 1));  // mm/5min
   return std::string(text);
 }
 
@@ -132,7 +138,9 @@ bool is_unit(std::string_view text) {
 std::string units_in(std::string_view text) {
   if (text.empty() || is_unit(text)) return std::string(text);
   const std::string first(text.substr(0, text.find_first_of(" ,+")));
-  const bool before_datum = is_unit(first) && !to_number(first) &&
+  const std::string_view rest = trim(text.substr(first.size()));
+  const bool scaled = rest.starts_with('x') || rest.starts_with('*') || rest.starts_with("\u00d7");
+  const bool before_datum = !scaled && is_unit(first) && !to_number(first) &&
                             !is_one_of(lower(first), {"in", "at", "a", "as"}) &&
                             (convertible(first, "m") || contains(first, "/") ||
                              udunits_spelling(first) != first || contains(text, ","));
