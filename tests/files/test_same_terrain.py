@@ -215,6 +215,7 @@ GRIDS = {
     ),
 }
 DOWNWARD_GRIDS = {
+    "netcdf downward, Units": lambda: on_grid("a.nc", -100 * Z, positive="Downward", Units="cm"),
     "netcdf down": lambda: on_grid("a.nc", -Z, positive="down"),
     "netcdf depth in feet": lambda: on_grid(
         "a.nc", -Z / FOOT, units="ft", standard_name="sea_floor_depth_below_geoid"
@@ -479,6 +480,13 @@ DOUBTS = {
     },
     "only the first is used": lambda: {
         "mesh": {"file": on_grid("a.nc", [Z, Z], {"time": ("time", [0.0, 1], {"units": "h"})})}
+    },
+    'states positive = "out"': lambda: {"mesh": {"file": on_grid("a.nc", Z, positive="out")}},
+    '"z" in a.nc is named as a depth': lambda: {
+        "mesh": {"file": on_grid("a.nc", Z, long_name="depth below datum")}
+    },
+    'states units = "feet" of the whole file': lambda: {
+        "mesh": {"file": translated("a.tif", ascii_grid("a.asc", Z), "-mo", "UNITS=feet")}
     },
     "which is all fill": lambda: {
         "bed": {"elevation": {"file": ascii_grid("a.asc", Z, west=0), "fill": 0}}

@@ -131,6 +131,11 @@ io::Conversion conversion_of(Context& context, Node& spec, const Origin& origin,
   io::Conversion convert = units_conversion(context, spec, origin, from, converted, use);
   const bool down = points_down(context, spec, origin, use);
   if (down) convert = {-convert.scale, -convert.offset};
+  if (!meaning.doubt.empty() && !given && !spec.peek("positive") && !use.units.empty()) {
+    context.note(
+        spec, fmt::format("{} states {}, which is not applied; give units or positive to settle it",
+                          origin.name, meaning.doubt));
+  }
   if (use.angle && meaning.standard_name.ends_with("_to_direction")) convert.offset += 180;
   trial.resolution = std::max(trial.resolution, std::abs(convert.scale) * meaning.resolution);
 

@@ -179,7 +179,11 @@ Packing NetcdfReader::packing(const Variable& variable) const {
 }
 
 Meaning NetcdfReader::meaning(const Variable& variable) const {
-  Meaning meaning{variable.name, text(variable, "units"), text(variable, "standard_name")};
+  Meaning meaning{variable.name, "", text(variable, "standard_name")};
+  for (const char* key : {"units", "Units", "UNITS", "unit"}) {
+    if (meaning.units.empty()) meaning.units = text(variable, key);
+  }
+  meaning.long_name = text(variable, "long_name");
   meaning.take_sign(text(variable, "positive"));
   meaning.accumulated = text(variable, "GRIB_stepType") == "accum" ||
                         contains(text(variable, "cell_methods"), ": sum") ||

@@ -110,6 +110,13 @@ Meaning meaning_of(const Band& band) {
   }
   std::erase_if(meaning.units, [](char c) { return c == '[' || c == ']'; });
   if (is_one_of(lower(meaning.units), {"-", "unknown", "unspecified"})) meaning.units.clear();
+  for (const char* key : {"units", "unit"}) {  // which may as well be those of x and y
+    const char* units = KINLAY_GDAL(GDALGetMetadataItem)(band.dataset.get(), key, nullptr);
+    if (units && meaning.units.empty() &&
+        !is_one_of(lower(units), {"m", "metre", "metres", "meter", "meters"}))
+      meaning.doubt = fmt::format("{} = {} of the whole file", key, excerpt(decode(units)));
+  }
+  meaning.long_name = band.item("long_name");
   meaning.take_sign(band.item("positive"));
   meaning.resolution = packing_of(band).resolution();
   return meaning;

@@ -37,18 +37,22 @@ std::pair<double, double> credible_range(std::span<const double> values) {
 }  // namespace
 
 void Meaning::take_sign(std::string_view positive) {
-  if (is_one_of(lower(positive), {"up", "down"})) {
-    down = lower(positive) == "down";
+  const std::string direction = lower(positive);
+  if (direction.starts_with("up") || direction.starts_with("down")) {
+    down = direction.starts_with("down");
   } else if (standard_name.starts_with("sea_floor_depth")) {
     down = true;
+  } else if (!direction.empty()) {
+    doubt = "positive = " + excerpt(positive);
   }
 }
 
 bool Meaning::named_as_depth() const {
-  return std::ranges::any_of(words_of(name + " " + standard_name), [](const std::string& word) {
-    return is_one_of(word, {"depth", "depths", "sounding", "soundings", "below", "tiefe",
-                            "profondeur", "diepte"});
-  });
+  return std::ranges::any_of(words_of(name + " " + standard_name + " " + long_name),
+                             [](const std::string& word) {
+                               return is_one_of(word, {"depth", "depths", "sounding", "soundings",
+                                                       "below", "tiefe", "profondeur", "diepte"});
+                             });
 }
 
 double Packing::operator()(double stored) const {

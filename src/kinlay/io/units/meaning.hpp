@@ -19,6 +19,8 @@ struct Meaning {
   bool accumulated = false;  ///< stated to be amounts over periods, not rates
   bool converted = false;    ///< the reader has already taken the values out of `units`
   double resolution = 0;     ///< of values that are packed as whole numbers
+  std::string long_name;
+  std::string doubt;  ///< something that the file states, which may bear on them and is not applied
 
   /// From CF's attribute `positive`, or else from the standard name.
   void take_sign(std::string_view positive);
