@@ -161,8 +161,9 @@ def anuga_point(session: Session, case: str, n: int) -> tuple[float, float]:
 
 def error_against_time(session: Session) -> Figures:
     """The mean error of depth against the CPU time of the whole process, for
-    [Stoker's](../validation/results.md#stoker) and [Thacker's](../validation/results.md#thacker) flows on a series of
-    meshes. ANUGA runs on squares cut in four. The table gives the finest mesh of each series."""
+    [Stoker's](../validation/results.md#stoker) and
+    [Thacker's](../validation/results.md#thacker) flows on a series of meshes. ANUGA runs on
+    squares cut in four. The table gives the finest mesh of each series."""
     series = [
         ("stoker", "Kinlay", "", [400, 1600, 6400, 25600]),
         ("stoker", "Basilisk", "", [400, 1600, 6400, 12800]),

@@ -4,10 +4,27 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
+import xarray
 
 ROOT = Path(__file__).resolve().parents[2]
 NAMES = sorted(path.stem for path in (ROOT / "examples").glob("*.toml"))
+
+# Measured with the validated scheme, to notice any change in it. They are not exact solutions.
+# After so many seconds: steps, the depth's mean and standard deviation, and the r.m.s. of u √h.
+FIGURES = {
+    "dam_break": (4, 111, 1.25, 0.6267583, 1.220336),
+    "lock_exchange": (3600, 139, 20, 0.04096483, 0.3759687),
+    "river": (3600, 1155, 1.082011, 0.2721763, 0.9944685),
+    "river_bend": (60, 441, 2.579479, 0.4704144, 0.6267027),
+    "round_lake": (1200, 410, 2.137211, 1.995187, 0.02239843),
+    "salt_wedge": (1800, 335, 8.998232, 3.641556, 0.3574014),
+    "stratified_lake": (3600, 1348, 18.80111, 1.596663, 0.03231172),
+    "town_flood": (180, 863, 0.1042969, 0.2981311, 0.6382828),
+    "tsunami": (200, 95, 1041.412, 875.9556, 0.8358986),
+    "wind_lake": (900, 1182, 6.738677, 2.204874, 0.03657627),
+}
 
 
 def test_the_program_and_the_gallery_list_them_all(cli):
@@ -19,9 +36,16 @@ def test_the_program_and_the_gallery_list_them_all(cli):
 @pytest.mark.parametrize("name", NAMES)
 def test_example(cli, name):
     cli("example", name)
-    cli("run", f"{name}.toml", "-q", "--set", "time.end=30")
+    end, steps, *figures = FIGURES[name]
+    cli("run", f"{name}.toml", "-q", "--set", f"time.end={end}")
     summary = json.loads((cli.folder / name / "summary.json").read_text())
-    assert summary["status"] == "finished" and summary["steps"] > 0
+    assert summary["status"] == "finished"
+    assert summary["steps"] == pytest.approx(steps, rel=0.005)
+    with xarray.open_dataset(cli.folder / name / "results.nc", decode_times=False) as results:
+        last = results.isel(time=-1)
+        depth, u = last.depth, last.get("u_layer", last.u)
+        measured = [depth.mean(), depth.std(), np.sqrt((depth * u**2).mean())]
+        assert list(map(float, measured)) == pytest.approx(figures, rel=1e-4)
     assert summary["min_depth"] >= 0
     assert max([summary["volume_error"], *summary["tracer_errors"].values()]) < 1e-12
     cli("report", name)

@@ -10,6 +10,9 @@ SOURCE = ROOT / "src" / "kinlay"
 # A layer may include only itself and those of a lower rank.
 RANKS = {"scheme": 0, "mesh": 0, "solver": 1, "io": 1, "case": 2, "run": 3, "report": 4, "cli": 5}
 
+# The solver's folders, likewise. Its public headers are open to all of them.
+SOLVER = ["model", "parallel", "forcing", "kernels", "stepping", "records"]
+
 
 def includes():
     return {
@@ -31,8 +34,21 @@ def test_a_layer_includes_only_lower_ones():
     assert upward == []
 
 
+def test_a_folder_of_the_solver_includes_only_those_before_it():
+    def rank(file):
+        return SOLVER.index(file.parts[1]) if file.parent.parent == Path("solver") else None
+
+    upward = [
+        f"{file} includes {header}"
+        for file, headers in includes().items()
+        for header in headers
+        if None not in (rank(file), rank(header)) and rank(header) > rank(file)
+    ]
+    assert upward == []
+
+
 def test_no_circle_of_headers_or_of_folders():
-    """The solver's folders are stages of one algorithm, and count as one."""
+    """The solver's folders have their own test, and count as one here."""
 
     def folder(file):
         return "solver" if file.parts[0] == "solver" else str(file.parent)
