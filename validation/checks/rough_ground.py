@@ -104,9 +104,8 @@ def cea(study: Study) -> Figures:
     for name, (series, record) in storms.items():
         run = study.run("cea", {"forcing.rain.series": series})
         time, flow = outflow(run, "south")
-        section = np.diff(run.table("sections")["neck.volume"]) / np.diff(
-            run.table("sections")["time"]
-        )
+        neck = run.table("sections")  # which counts northward flow as positive
+        section = -np.diff(neck["neck.volume"]) / np.diff(neck["time"])
         axes = study.picture.panel("time (s)", "outflow (L/s)", name)
         measured(axes, record[:, 0], 1000 * record[:, 1])
         axes.plot(time, 1000 * section, label="Kinlay")
