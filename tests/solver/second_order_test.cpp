@@ -38,7 +38,8 @@ TEST(SecondOrder, OneStepFollowsTheTheoryPage) {
   const auto central = [&](const Values& q, int i) { return (q[after(i)] - q[before(i)]) / 4; };
   const auto limited = [&](const Values& q, int i) {
     const double a = q[i] - q[before(i)], b = q[after(i)] - q[i];
-    return a * b <= 0 ? 0 : std::copysign(std::min({std::abs(a), std::abs(b), std::abs(a + b) / 4}), a);
+    return a * b <= 0 ? 0
+                      : std::copysign(std::min({std::abs(a), std::abs(b), std::abs(a + b) / 4}), a);
   };
   const auto cf = [](double depth) { return g * manning * manning / std::cbrt(depth); };
 
@@ -51,7 +52,8 @@ TEST(SecondOrder, OneStepFollowsTheTheoryPage) {
     const double whole = central(z, i) + dh, cut = limited(level, i);
     const double dlevel = std::clamp(held, std::min(cut, whole), std::max(cut, whole));
     const double rise = -dt / dx * (h[i] * du + u[i] * dh), depth = h[i] + rise;
-    half_u[i] = dragged(depth * (u[i] - dt / dx * (u[i] * du + g * dlevel)), depth, dt / 2 * cf(h[i]));
+    half_u[i] =
+        dragged(depth * (u[i] - dt / dx * (u[i] * du + g * dlevel)), depth, dt / 2 * cf(h[i]));
     for (const int s : {-1, 1}) {
       sides[i][s > 0] = {depth + s * dh, level[i] + rise + s * dlevel, half_u[i] + s * du,
                          g * (depth + s * dh / 2) * s * dlevel, resistance * dx / 2};
@@ -64,7 +66,8 @@ TEST(SecondOrder, OneStepFollowsTheTheoryPage) {
     const Side &l = sides[i][1], &r = sides[after(i)][0];
     const double sill = std::max(l.level - l.h, r.level - r.h);
     const double hl = l.level - sill, hr = r.level - sill, deeper = std::max(hl, hr);
-    const double x = (hl * l.resistance + hr * r.resistance) / (hl + hr) / (deeper * std::sqrt(g * deeper));
+    const double x =
+        (hl * l.resistance + hr * r.resistance) / (hl + hr) / (deeper * std::sqrt(g * deeper));
     const double waves = 1 / ((1 + x) * (1 + x));
     const auto forward = half_flux_of(hl, l.u), backward = half_flux_of(hr, -r.u);
     const double mass = waves * (forward[0] - backward[0]) + (1 - waves) * hl * l.u;

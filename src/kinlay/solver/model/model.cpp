@@ -98,7 +98,8 @@ StatePlanes lay_out_state(const Model& model, const Problem& problem, bool keep_
   planes.stencil = counter.take(4 * model.sides, !model.structured());
   planes.hot = counter.next;
   planes.ruggedness = counter.take(1, model.order == 2);
-  planes.plain_ruggedness = model.structured() ? planes.ruggedness : counter.take(1, model.order == 2);
+  planes.plain_ruggedness =
+      model.structured() ? planes.ruggedness : counter.take(1, model.order == 2);
   planes.friction = counter.take(1, !keys[0].empty());
   planes.second_friction = counter.take(1, !keys[1].empty());
   planes.coriolis = counter.take(1, acts(problem.physics.coriolis));

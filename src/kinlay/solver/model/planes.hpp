@@ -52,7 +52,8 @@ struct StatePlanes {
   int stencil = off;  ///< mesh, for each side: the gradient's weights (2) and the offset (2)
   int hot = 0;        ///< every step reads the planes up to here
   int ruggedness = off;  ///< how far the bed round a cell is from a plane, m
-  int plain_ruggedness = off;  ///< on a mesh, before it takes in the neighbours'; else the same plane
+  int plain_ruggedness =
+      off;  ///< on a mesh, before it takes in the neighbours'; else the same plane
   int friction = off, second_friction = off;
   int coriolis = off;
   int wind = off;  ///< stress over density, for each component
