@@ -39,6 +39,10 @@ T attainable_speed_squared(const T& speed_squared, const T& fall, const T& h, do
   return speed_squared + 2 * gravity * (fall + 2.0 * h);
 }
 
+/// A bed that rises to a neighbour by this many times its ruggedness falls on the other side. It
+/// is a beach, which traps nothing.
+inline constexpr double beach_rise = 4;
+
 /// Water moves towards a bank no faster than it is fed from behind: at most at twice the speed that
 /// carries the `inflow`, a depth a second, from a side at this distance from the centre.
 template <class T>

@@ -55,15 +55,17 @@ void limit_speed(const Model& model, const Cells& cells) {
 /// Nothing else would slow a velocity that points at a bank above the water; see fed_speed().
 template <bool Layered, CellPack Cells>
 void stop_trapped_water(const Model& model, const Cells& cells, Pack h) {
-  const Mask suspect = cells.state[model.state.ruggedness] > h;
+  const Pack ruggedness = cells.state[model.state.ruggedness];
+  const Mask suspect = ruggedness > h;
   if (!any(suspect)) return;
   const Pack level = model.level(cells.state, h);
+  const Pack beach = cells.state[model.state.ground] + beach_rise * ruggedness;
   typename Cells::template Around<Mask> closed;
   Mask banked = Pack(1) < 0.0;
   cells.each_side([&](int side) {
     const auto other = cells.beside(side);
-    closed[side] =
-        suspect & (other[model.state.ground] > level) & is_inside(other[StatePlanes::depth]);
+    const Pack bed = other[model.state.ground];
+    closed[side] = suspect & (bed > level) & (bed < beach) & is_inside(other[StatePlanes::depth]);
     banked = banked | closed[side];
   });
   if (!any(banked)) return;
