@@ -33,4 +33,5 @@ def draw(records: dict[str, Record], docs: Path) -> None:
                 overview.append([f"[`{check.name}`](#{check.name})", check.title, status])
                 sections += section(check, record, docs)
     blocks = [INTRODUCTION, table(["Case", "Flow", "Bounds"], overview), *sections]
+    (docs / "validation").mkdir(parents=True, exist_ok=True)
     (docs / "validation" / "results.md").write_text("\n\n".join(blocks) + "\n")
