@@ -88,7 +88,8 @@ def malpasset(study: Study) -> Figures:
 
 @check("Malpasset with five layers", "long")
 def malpasset_layers(study: Study) -> Figures:
-    """As [malpasset](#malpasset), with `layers = 5`, to 2000 s, when the flood is at the sea."""
+    """As [malpasset](#malpasset), with `layers = 5`, to 2000 s, when the flood is at the sea.
+    The bound is narrowly missed."""
     return malpasset_run(study, {"mesh.layers": 5, "time.end": 2000})
 
 
