@@ -60,6 +60,38 @@ TEST(Shore, DrivesNeitherPuddlesNorSeiches) {
   }
 }
 
+/// Steep, coarse shores leave inlets of one cell. No water in them can outrun the speed at which
+/// the bed's drag balances the wind, but for the seiche, which can at most double it.
+TEST(Shore, DrivesNoInlet) {
+  constexpr double f = 0.02;
+  for (int seed = 1; seed <= trials(3); ++seed) {
+    Dice dice(seed);
+    const double stress = log_between(dice, 0.03, 1), towards = dice.between(0, 2 * pi);
+    const double depth = log_between(dice, 2, 20), bumps = log_between(dice, 0.02, 0.3);
+    const Values phase = dice.values(2, 0, 2 * pi);
+    for (const double whole : {-1.0, 0.0, 0.5, 1.0}) {
+      Problem problem{
+          whole < 0 ? grid(16, 12, 400, 300) : mesh::Mesh(lattice(16, 12, 400, 300, dice, whole)),
+          equal_layers(seed % 2 == 1 ? 1 : 3)};
+      problem.bed = field([&](const Site& at) {
+        const double radius = std::hypot(at.x / 160 - 1.25, (at.y - at.x / 5) / 100 - 1.1);
+        return depth * (radius * radius - 1 +
+                        bumps * std::sin(at.x / 23 + phase[0]) * std::cos(at.y / 19 + phase[1]));
+      });
+      problem.level = Field::constant(0);
+      problem.friction = scheme::FrictionLaw::darcy_weisbach;
+      problem.friction_coefficients[0] = Field::constant(f);
+      problem.physics.turbulence = Turbulence::parabolic;
+      problem.forcing.wind_stress_x = Field::constant(stress * std::cos(towards));
+      problem.forcing.wind_stress_y = Field::constant(stress * std::sin(towards));
+      Solver solver = solve(problem);
+      advance(solver, 7200);
+      const double drift = std::sqrt(8 * stress / (1000 * f));
+      EXPECT_LT(greatest(solver, Quantity::max_speed), 2 * drift) << seed << ", " << whole;
+    }
+  }
+}
+
 /// A pool with vertical sides, in a plain that is high, just awash or shallow.
 TEST(Shore, AmplifiesNoSeiche) {
   for (const mesh::Mesh& mesh : {channel(30, 12), grid(12, 6, 12, 6)}) {

@@ -18,14 +18,19 @@ T bank_weight(const T& h, const T& speed_squared, const T& ruggedness, double gr
          fitting_factor(gravity * h, speed_squared);
 }
 
+/// How far a side is open, if this surface clears the bed beyond it by `clearance`.
+template <class T>
+T passing_share(const T& clearance, const T& h) {
+  return fitting_factor(shore_depth * h, positive(clearance));
+}
+
 /// The weight of the level beyond a shore, whose bed this surface clears by `clearance`. A shelf
 /// that is barely awash is as good as a bank: its level would pull on the whole column, and let
 /// almost none of it pass. That unsettles only water slower than slow_froude.
 template <class T>
 T shore_weight(const T& bank_weight, const T& clearance, const T& h) {
   const T moving = fitting_factor(T(square(slow_froude)), bank_weight);
-  return select(clearance > 0.0, max(moving, fitting_factor(shore_depth * h, positive(clearance))),
-                bank_weight);
+  return select(clearance > 0.0, max(moving, passing_share(clearance, h)), bank_weight);
 }
 
 /// The part of a face's depth that a shore holds back: it passes what stands over the other bed,

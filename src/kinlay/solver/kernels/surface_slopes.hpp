@@ -75,17 +75,50 @@ class SurfaceSlopes {
                     level_);
   }
 
+  Mask is_shore(int side) const {
+    const Pack other = neighbours_.depths[side];
+    return is_inside(other) & (other < shore_depth * p_.h);
+  }
+
+  /// A surface that slopes where no water can pass would drive its cell ever faster. Limits axis by
+  /// axis see to that. On a mesh it slopes only as far as two sides are open, and a bank's height
+  /// counts only as far as all the others are.
+  struct Passage {
+    Pack through = 1.0, unconfined = 1.0;
+  };
+
+  Passage find_passage() const {
+    if constexpr (Cells::has_axes) {
+      return {};
+    } else {
+      Passage second{0.0, 1.0};
+      Pack best = 0.0, worst = 1.0;
+      cells_.each_side([&](int side) {
+        const Pack clearance = neighbours_.depths[side] - to_level[side];
+        const Pack share = select(is_shore(side), passing_share(clearance, p_.h),
+                                  where(!neighbours_.wall(side), Pack(1)));
+        const Pack way = cells_.unless_idle(side, share);
+        second = {max(second.through, min(best, way)), min(second.unconfined, max(worst, share))};
+        best = max(best, way);
+        worst = min(worst, share);
+      });
+      return second;
+    }
+  }
+
   void find_level_at_shores(const Around<Pack>& to_depth) {
     Around<Pack> to_bed = bed_differences(to_depth);
     const Slope bed = cells_.central_gradient(to_bed);
-    const Pack weight = bank_weight(p_.h, p_.speed_squared, p_.ruggedness, model_.gravity);
+    const Passage passage = find_passage();
+    const Pack weight =
+        passage.unconfined * bank_weight(p_.h, p_.speed_squared, p_.ruggedness, model_.gravity);
     Mask ashore = Pack(1) < 0.0;
     Around<Mask> blocked;
     Around<Pack> hidden;
     cells_.each_side([&](int side) {
       const Pack other = neighbours_.depths[side];
       const Pack clearance = other - to_level[side];  // of this surface over the other's bed
-      const Mask shore = is_inside(other) & (other < shore_depth * p_.h);
+      const Mask shore = is_shore(side);
       const Mask bank = shore & (clearance < 0.0);
       ashore = ashore | shore;
       blocked[side] = Cells::has_axes ? bank | neighbours_.wall(side) : bank;
@@ -101,6 +134,7 @@ class SurfaceSlopes {
       cells_.extend(to_bed, blocked);
       hold_by_friction(to_bed);
     }
+    level_ = passage.through * level_;
     const Slope laid =
         where(ashore, climbing_share(p_.h, p_.mean, bed, model_.gravity)) * (bed + depth_ - level_);
     level_ +=

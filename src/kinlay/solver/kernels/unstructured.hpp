@@ -105,6 +105,11 @@ struct UnstructuredCells {
     return dot(stencil.template get<Velocity>(4 * side + 2), gradient);
   }
 
+  Pack unless_idle(int side, Pack value) const {
+    if (Sides == 3) return value;
+    return where(squared_norm(stencil.template get<Velocity>(4 * side + 2)) > 0.0, value);
+  }
+
   Pack distance(int /*side*/) const { return 1.0 / inverse_length(); }
 
   /// No increment is larger than this, nor is its square for a velocity.
