@@ -185,8 +185,10 @@ std::unique_ptr<Tiling> tile_rows(const mesh::Mesh& mesh, const Model& model,
                                   const OpenFaces& open) {
   constexpr int spare = max_lanes + 2;  // the padding and the inner ghost layer
   if (const mesh::Grid* grid = mesh.grid()) {
-    // Taller tiles repeat less work in their ghost layers; shorter ones skip more dry land.
-    constexpr int rows = 32;
+    // Taller tiles spend less work and memory on their ghost layers; shorter ones skip more dry
+    // land, and share out better among threads. A split step needs the tiles of its depth mean.
+    constexpr mesh::Index large = 250'000;
+    const int rows = model.layers.count > 1 && !model.split && mesh.cells() >= large ? 64 : 32;
     return std::make_unique<RowTiling>(
         mesh, model, open, grid_pitch,
         Axis(grid->nx, grid_pitch - spare, grid->periodic_x, max_lanes),
