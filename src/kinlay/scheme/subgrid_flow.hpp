@@ -82,6 +82,14 @@ inline double sliver_inertia(double coupling) {
 /// rise over the depth. At 2 it is the viscosity of an upwind flux.
 inline double bore_damping(double strain) { return min(least_damping + 40 * strain, 2.0); }
 
+/// The correction for a skew face is not symmetric, so it feeds some waves, at a rate that no step
+/// lessens. Least damping outruns that at the full coupling. This keeps its rate where the step is
+/// short for a cell, as in shallows or beside much smaller cells.
+inline double skew_damping(double coupling) {
+  constexpr double full = stable_coupling / (1 + least_damping);
+  return least_damping * positive(sqrt(full / (coupling + tiny)) - 1);
+}
+
 /// Water is a pool while its slope is under the first share of the ground's, and a sheet over the
 /// second.
 inline constexpr double pool_slope = 0.1, sheet_slope = 0.5;

@@ -112,8 +112,10 @@ class Kick {
     // keeps its momentum. It takes no more than the coupling leaves stable.
     const double strain = std::max(std::abs(left.swell), std::abs(right.swell)) /
                           std::max(left.pool_depth(), right.pool_depth());
-    const double damping = std::min(scheme::bore_damping(strain),
-                                    scheme::stable_coupling / (coupling + scheme::tiny) - 1);
+    const double wanted =
+        scheme::bore_damping(strain) + (model_.structured() ? 0 : scheme::skew_damping(coupling));
+    const double damping =
+        std::min(wanted, scheme::stable_coupling / (coupling + scheme::tiny) - 1);
     const double on_left = face.side->still.depth, on_right = face.side->back->still.depth;
     return rise + 2 * damping * (on_right * right.swell - on_left * left.swell) /
                       (on_left + on_right + scheme::tiny);

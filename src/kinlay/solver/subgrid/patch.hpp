@@ -69,7 +69,7 @@ struct Cell {
   double wet_share = 0;
   double swell = 0;     ///< the rise of its level in this step
   double coupling = 0;  ///< over g dt^2; see scheme::sliver_inertia()
-  Vec2 gradient{};      ///< of the level and the air's head
+  Vec2 gradient{};      ///< of the level and the air's head, for skew faces
   Vec2 surface{};       ///< the same, limited
   scheme::Matrix fit_by_area, fit_by_conveyance, fit_gradient;
   /// Where a stream is narrower than the cell, its sides may see only one direction.

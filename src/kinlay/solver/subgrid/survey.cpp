@@ -115,7 +115,11 @@ void find_sloping_water(Cell& cell) {
         return (side.other->level - cell.level) + (side.other->head - cell.head);
       },
       prior);
-  cell.gradient = level.gradient;
+  // A level that little water joins to this one can differ freely, and says little of the slope.
+  double weakest = 1;
+  for (const Side& side : cell.sides)
+    weakest = std::min(weakest, side.other == nullptr ? 1 : side.joined);
+  cell.gradient = prior + std::sqrt(weakest) * (level.gradient - prior);
   cell.surface = level.factor == 1 ? level.gradient
                                    : scheme::friction_held(level.limited(), level.gradient,
                                                            -norm(cell.drive) * cell.drive);
