@@ -24,6 +24,14 @@ T free_share(const T& per_depth, const T& speed_squared, const T& drag, double g
              per_depth;
 }
 
+/// Where cells keep different shares of their slopes, flow at their own scale can draw energy from
+/// the surface, at up to 0.005 of the rate at which waves cross them. This much damping stays, for
+/// the share `smooth`: none on a plane, and none on a bed so rugged that no cell has slopes.
+template <class T>
+T rippled_share(const T& smooth) {
+  return 0.05 * smooth * (1.0 - smooth);
+}
+
 /// What stratification takes from that share.
 template <class T>
 T stratified_share(const T& internal_speed, const T& per_depth, double gravity) {

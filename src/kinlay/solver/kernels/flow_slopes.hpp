@@ -13,6 +13,14 @@ namespace {
 template <CellPack Cells>
 inline constexpr double unlimited_slope = Cells::has_axes ? 1 : slope_on_meshes;
 
+template <CellPack Cells>
+Pack find_smooth_share(const Model& model, const Cells& cells, const PredictorStep& step,
+                       const Prediction<Cells>& p) {
+  if (!step.rugged) return 1.0;
+  return smooth_share(cells.state[model.state.plain_ruggedness], p.ruggedness, p.per_depth,
+                      p.speed_squared, model.gravity);
+}
+
 /// In an eddy the slopes' divergence is all error, and through the predicted surface it would act
 /// at the speed of waves. So there the surface is not predicted, and the mean velocity is predicted
 /// twice as far: a forward-backward step.
@@ -21,6 +29,7 @@ Pack find_eddy_share(const Model& model, const Cells& cells, const PredictorStep
                      const Prediction<Cells>& p, Differences to_mean) {
   Pack free = free_share(p.per_depth, p.speed_squared, step.dt * p.resistance, model.gravity);
   if (!step.keeps_eddies || !any(free > 0.0)) return 0.0;
+  if (step.rugged) free -= rippled_share(p.smooth);
   if (has_stratification(model))
     free -= stratified_share(cells.state[model.state.internal_speed], p.per_depth, model.gravity);
   return eddy_share(free, p.h, cells.central_gradient(to_mean()),
@@ -48,7 +57,7 @@ void find_flow_slopes(const Model& model, const Cells& cells, const PredictorSte
   const Neighbourhood<Cells> neighbours(cells, model);
   typename Cells::template Around<typename Cells::Velocity> to;
   if (!Layered) to = neighbours.of_velocity(StatePlanes::velocity, p.mean);
-  Pack central = 0.0;
+  Pack central = 0.0, smooth = p.smooth = find_smooth_share(model, cells, step, p);
   if constexpr (Cells::axes == 2) {
     central = find_eddy_share(model, cells, step, p, [&] {
       return Layered ? neighbours.of_velocity(model.state.mean_velocity, p.mean) : to;
@@ -57,11 +66,7 @@ void find_flow_slopes(const Model& model, const Cells& cells, const PredictorSte
     p.eddy_share = central = where(!is_open(neighbours.least), central);
     cells.work.set(model.work.eddy_share, central);
   }
-  Pack limited = 1.0 - central, smooth = 1.0;
-  if (step.rugged) {
-    smooth = smooth_share(cells.state[model.state.plain_ruggedness], p.ruggedness, p.per_depth,
-                          p.speed_squared, model.gravity);
-  }
+  Pack limited = 1.0 - central;
   if (has_waves(model)) [[unlikely]] {
     const Pack spared = p.spared = share_of_waves(model, cells, neighbours, p.h);
     limited -= spared * limited;

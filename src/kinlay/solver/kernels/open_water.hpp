@@ -56,19 +56,17 @@ bool predict_open_water(const Model& model, const Cells& cells, const PredictorS
   if (any(needed & special)) return false;
 
   const auto to_velocity = neighbours.differences(StatePlanes::velocity, u);
+  const Pack smooth = p.smooth = find_smooth_share(model, cells, step, p);
   Pack eddy = 0.0;
   if constexpr (Cells::axes == 2) {
     eddy = find_eddy_share(model, cells, step, p, [&] { return to_velocity; });
     cells.work.set(model.work.eddy_share, eddy);
   }
-  const Pack smooth = step.rugged
-                          ? smooth_share(cells.state[model.state.plain_ruggedness], ruggedness,
-                                         per_depth, p.speed_squared, model.gravity)
-                          : 1.0;
+  p.eddy_share = eddy;
   p.gradient = cells.blended_gradient(to_velocity, smooth * (1.0 - eddy), smooth * eddy);
   p.depth_slope = cells.limited_gradient(
       neighbours.template around<Pack>([&](int side) { return neighbours.depths[side] - h; }));
-  p.level_slope = slope_of_level(cells, to_level, eddy, p.depth_slope);
+  p.level_slope = slope_of_level(cells, to_level, p, p.depth_slope);
 
   const double half_dt = step.dt / 2;
   Velocity deceleration =

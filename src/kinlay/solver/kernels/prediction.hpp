@@ -32,6 +32,7 @@ struct Prediction {
   Pack resistance;        ///< the same, but 0 where it is negligible
 
   Pack eddy_share;
+  Pack smooth;  ///< see smooth_share()
   Pack spared;  ///< the share of the slopes that the non-hydrostatic pressure frees from limits
   Pack of_limited, of_central;  ///< how much of each makes a velocity's gradient
   Shear gradient;               ///< of the mean

@@ -9,14 +9,15 @@
 namespace kinlay::solver {
 namespace {
 
-/// What an eddy adds to the limited slope goes to the depth's too, or a flat bed would seem to
-/// slope.
+/// An eddy has no damping to spare, so its level takes the same share of its slope as its velocity
+/// does: the work of the pressure is then what the flux of mass pays for. What it adds to the
+/// limited slope goes to the depth's too, or a flat bed would seem to slope.
 template <CellPack Cells, class Differences, class Slope>
-Slope slope_of_level(const Cells& cells, const Differences& to_level, Pack eddy_share,
+Slope slope_of_level(const Cells& cells, const Differences& to_level, const Prediction<Cells>& p,
                      Slope& depth_slope) {
   const Slope limited = cells.limited_gradient(to_level);
   if (Cells::axes == 1) return limited;
-  const Slope added = eddy_share * (cells.central_gradient(to_level) - limited);
+  const Slope added = p.eddy_share * (p.smooth * cells.central_gradient(to_level) - limited);
   depth_slope += added;
   return limited + added;
 }
@@ -61,7 +62,7 @@ class SurfaceSlopes {
   Around<Pack> to_level;
 
  private:
-  Slope level_slope() { return slope_of_level(cells_, to_level, p_.eddy_share, depth_); }
+  Slope level_slope() { return slope_of_level(cells_, to_level, p_, depth_); }
 
   Around<Pack> bed_differences(const Around<Pack>& to_depth) const {
     return neighbours_.template around<Pack>(
