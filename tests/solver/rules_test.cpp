@@ -119,6 +119,19 @@ TEST(RuggedBed, FeedsNoEddies) {
   }
 }
 
+/// Once the waves have died, little else damps the flow from cell to cell.
+TEST(RuggedBed, FeedsNoEddiesOnAGrid) {
+  for (const double bumps : {0.005, 0.01, 0.02}) {
+    Dice dice(1);
+    Problem problem{grid(12, 12, 12, 12)};
+    problem.bed = table(dice.values(problem.mesh.cells(), -1 - bumps, -1 + bumps));
+    problem.level = Field::constant(0);
+    problem.u = table(dice.values(problem.mesh.cells(), -1e-4, 1e-4));
+    Solver solver = solve(problem);
+    EXPECT_LT(largest_gain(solver, 15000), 0.01) << bumps;
+  }
+}
+
 /// A trench one cell wide, and a hole of one cell.
 TEST(RuggedBed, StopsWaterThatHasNoWayOut) {
   for (const int layers : {1, 3}) {

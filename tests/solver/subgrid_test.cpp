@@ -278,6 +278,22 @@ TEST(SubgridBoundaries, ARatingCurveAndAStateSetTheirFlows) {
   EXPECT_NEAR(read(shooting, Quantity::u)[5], 5, 0.05);
 }
 
+/// Where the step is short for most cells, as it is on any mesh that has a few small ones.
+TEST(SubgridMesh, SkewFacesFeedNoWaves) {
+  Dice dice(1);
+  const Plot plot(Kind::triangles, dice, 10, true);
+  const Field ground = plot.ground(0, 0.5, dice);
+  Problem problem{plot.mesh};
+  problem.bed = field([&](const Site& at) { return ground.at(at, 0) - 1; });
+  problem.level = table(dice.values(problem.mesh.cells(), -1e-4, 1e-4));
+  problem.numerics.cfl = 0.1;
+  add_terrain(problem, 2);
+  Solver solver = solve(problem);
+  const double first = disturbance(solver);
+  take_steps(solver, 2500);
+  EXPECT_LT(disturbance(solver), first);
+}
+
 TEST(SubgridProblem, RefusesWhatItCannotDo) {
   Problem problem = walled(Kind::grid, 60);
   problem.level = Field::constant(1);
