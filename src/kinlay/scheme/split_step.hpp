@@ -16,8 +16,9 @@ T harmonic_depth(const T& h, const T& other) {
 /// The baroclinic force on the depth mean is held through a step, and would feed the waves that it
 /// drives over slopes if it lagged. So it is extrapolated, a little past the middle of the step,
 /// which damps them for any (frequency times step) under 0.7.
-inline double extrapolation_weight(double dt, double previous_dt) {
-  return previous_dt > 0 ? 0.75 * min(dt / previous_dt, 2) : 0;
+template <class T>
+T extrapolated(const T& force, const T& earlier, double dt, double previous_dt) {
+  return force + (previous_dt > 0 ? 0.75 * min(dt / previous_dt, 2) : 0) * (force - earlier);
 }
 
 /// Turns the change that a step with an explicit Coriolis force makes into that of the trapezoidal

@@ -42,6 +42,9 @@ std::vector<std::pair<std::string, int>> saved_planes(const Model& model) {
   for (int side = 0; state.substeps.calm.excess && side < model.sides; ++side)
     planes.emplace_back(fmt::format("excess_outflow.{}", side),
                         state.substeps.calm.excess.plane(side));
+  for (int c = 0; state.substeps.calm.baroclinic != off && c < 2; ++c)
+    planes.emplace_back(fmt::format("earlier_face_force.{}", c),
+                        state.substeps.calm.baroclinic + 2 + c);
   for (int c = 0; state.split.earlier_force != off && c < model.components; ++c)
     planes.emplace_back(fmt::format("earlier_force.{}", c), state.split.earlier_force + c);
   for (int k = 0; k < model.layers.count; ++k) {

@@ -47,7 +47,13 @@ class CalmCells {
     const Velocity driven = law.scaled(dt_).solve(h, h * start + dt_ * wind);
     Velocity force = cells_.state.template get<Velocity>(planes_.substeps.force);
     force += per_depth_ * (wind - law.coefficient(norm(start)) * start);
-    if (planes_.coriolis != off) force += cells_.state[planes_.coriolis] * to_the_right(u);
+    if (planes_.coriolis != off) {
+      // It acts through the faces, so it does no work only on the flow that the faces pass.
+      const Velocity passed = gathered([&](int side) { return face_mean(StatePlanes::velocity, side); });
+      force += cells_.state[planes_.coriolis] * to_the_right(passed);
+    }
+    // Faces take this part as it is. Smoothed, its work would not be what the water gives up.
+    if (calm_.baroclinic != off) force += -gathered([&](int side) { return baroclinic(side); });
     const Pack speed = max(norm(start), norm(driven));
     cells_.state.set(calm_.force, where(moves_, force));
     cells_.state.set(calm_.advection, where(moves_, advection(u)));
@@ -157,6 +163,22 @@ class CalmCells {
     return per_depth_ * sum;
   }
 
+  /// The cell's share of an outward velocity or acceleration at each face: face_mean()'s adjoint.
+  template <class Outward>
+  Velocity gathered(Outward outward) const {
+    Velocity sum{};
+    cells_.each_side([&](int side) {
+      sum += cells_.along_normal(planes_, depth_[side] * outward(side), side);
+    });
+    return (0.5 * per_depth_) * sum;
+  }
+
+  Pack baroclinic(int side) const {
+    if (calm_.baroclinic == off) return 0.0;
+    const int plane = calm_.baroclinic + side / 2;
+    return where(open_[side], side % 2 == 0 ? -cells_.beside(side)[plane] : cells_.state[plane]);
+  }
+
   Pack face_mean(int plane, int side) const {
     const Velocity both = cells_.state.template get<Velocity>(plane) +
                           cells_.beside(side).template get<Velocity>(plane);
@@ -174,7 +196,7 @@ class CalmCells {
     const auto other = cells_.beside(side);
     const Pack climb =
         model_.level(other, other[StatePlanes::depth]) - model_.level(cells_.state, h_);
-    return face_mean(calm_.force, side) -
+    return face_mean(calm_.force, side) + baroclinic(side) -
            where(open_[side], model_.gravity * cells_.opening(planes_, side) * climb);
   }
 

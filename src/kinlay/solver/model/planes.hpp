@@ -43,6 +43,9 @@ struct SplitPlanes {
 struct CalmPlanes {
   int force = off, advection = off;  ///< accelerations, which are exchanged along with the next
   int freedom = off;                 ///< the share of an acceleration that friction lets act
+  /// The baroclinic part of the force as the east and the north face feel it. That of the last step
+  /// follows.
+  int baroclinic = off;
   int supply = off;                  ///< of rain and sources, m/s
   int velocity = off;                ///< at the end of the step
   FaceField stiffness, last_outflow;

@@ -42,6 +42,7 @@ bool CalmSurface::try_step(const Stepper::Conditions& step) {
     for (int c = 1; c <= 2; ++c) tile.copy(start + c, tile, c);
     return tile.measures.max_depth;
   });
+  if (calm_.baroclinic != off) stepper_.exchange({calm_.baroclinic, 2});
   find_supply(step);
   // Heun's method: the second try takes the advection and the rotation of the step's middle.
   bool calm = advance(step, deepest);

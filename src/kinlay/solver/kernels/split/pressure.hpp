@@ -82,9 +82,10 @@ inline void find_level_pressures(const Model& model, const Cells& cells, const S
   }
 }
 
-/// Fills each layer's acceleration less the depth mean's, and returns the depth mean's.
+/// Fills each layer's acceleration less the depth mean's, and returns the depth mean's. `mean`
+/// takes each face's difference in pressure, averaged over its depth.
 KINLAY_STAGE inline Velocity find_pressure_force(const Model& __restrict model, const Cells& cells,
-                                                 const Sides& sides, Velocity* force) {
+                                                 const Sides& sides, Velocity* force, Around<Pack>& mean) {
   const CutLayers<Pack>& own = sides.own;
   Differences<Cells> to;
   if (model.level_layers) {
@@ -94,7 +95,7 @@ KINLAY_STAGE inline Velocity find_pressure_force(const Model& __restrict model, 
   }
   const auto push = [&](const Around<Pack>& across) { return push_of(model, cells, across); };
   const Pack per_depth = 1.0 / max(sides.h, model.dry);
-  Around<Pack> mean, across;
+  Around<Pack> across;
   cells.each_side([&](int side) { mean[side] = 0.0; });
   for (int k = own.first(); k < own.count(); ++k)
     cells.each_side([&](int side) { mean[side] += sides[side].layers.fraction(k) * to[k][side]; });

@@ -51,6 +51,21 @@ inline void offer_swelling(const Columns& at, const Scratch<>& scratch, int k,
                   clamp(1.0 - (at.sweep.dt / 2) * flow_divergence, 0.5, 1.5));
 }
 
+/// For a calm step; see CalmPlanes::baroclinic.
+inline void offer_face_forces(const Columns& at, const MeanTile& mean, const Sides& sides,
+                              const Around<Pack>& across) {
+  const int first = mean.planes.substeps.calm.baroclinic;
+  const auto state = at.in(mean);
+  at.cells.each_side([&](int side) {
+    if (first == off || side % 2 == 0) return;
+    const int plane = first + side / 2;
+    const Pack force =
+        where(sides[side].joined, -at.cells.opening(at.sweep.model.state, side) * across[side]);
+    state.set(plane, extrapolated(force, state[plane + 2], at.sweep.dt, at.sweep.previous_dt));
+    state.set(plane + 2, force);
+  });
+}
+
 /// Puts each layer's velocity at the sides, half a step ahead, and finds the baroclinic force.
 KINLAY_STAGE inline void offer_velocities(const Model& __restrict model, const Columns at,
                                           const MeanTile& mean) {
@@ -60,8 +75,12 @@ KINLAY_STAGE inline void offer_velocities(const Model& __restrict model, const C
   const Scratch<> scratch = at.scratch();
   const bool dense = model.state.buoyancy != off, turns = model.state.coriolis != off;
   Column<Velocity> force;
-  if (dense)
-    at.in(mean).set(mean.planes.substeps.force, find_pressure_force(model, cells, sides, force));
+  if (dense) {
+    Around<Pack> across;
+    at.in(mean).set(mean.planes.substeps.force,
+                    find_pressure_force(model, cells, sides, force, across));
+    offer_face_forces(at, mean, sides, across);
+  }
   const Velocity depth_mean =
       turns ? sides.own.mean([&](int k) { return at.velocity(k); }) : Velocity{};
   const double half_dt = at.sweep.dt / 2;
@@ -127,8 +146,8 @@ class ShearStep {
     Velocity force = (-share * per_depth * (1 / dt_)) * dispersion_;
     if (dense) {
       const int earlier = model_.state.split.earlier_force;
-      force += mean_force_ + extrapolation_weight(dt_, at_.sweep.previous_dt) *
-                                 (mean_force_ - cells_.state.get<Velocity>(earlier));
+      force += extrapolated(mean_force_, cells_.state.get<Velocity>(earlier), dt_,
+                            at_.sweep.previous_dt);
       cells_.state.set(earlier, where(wet_, mean_force_));
     }
     mean_state_.set(mean_planes_.substeps.force, where(wet_, force));
