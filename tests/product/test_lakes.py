@@ -53,6 +53,12 @@ def test_check_warns_of_false_currents_and_suggests_long_steps(cli):
     assert "false currents" not in cli("check", case, "--set", "bed.elevation=-200").stdout
 
 
+def test_check_warns_of_a_thermocline_between_two_thick_level_layers(cli):
+    thick = [cli.case(SHORE), *LEVEL, "--set", "mesh.layers=8"]
+    assert "range in density" in cli("check", *thick).stdout
+    assert "range in density" not in cli("check", *thick, "--set", "bed.elevation=-200").stdout
+
+
 @pytest.mark.parametrize(
     ("settings", "words"),
     [

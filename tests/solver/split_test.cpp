@@ -38,21 +38,36 @@ TEST_P(Split, AnyLevelStratificationRestsOnLevelLayers) {
   });
 }
 
-/// Rest is of little use unless it is stable. Nothing damps this kick but the scheme. Partial
-/// layers do not conserve energy exactly, so the bound is on twice the speed; a checkerboard that
-/// grew passed it within six hours.
-TEST_P(Split, AKickStaysSmallInAStratifiedBowl) {
+/// The kinetic energy that is left of a kick of 1 mm/s after some hours, over its first.
+double left_of_kick(Problem problem, const Plot& plot, double hours) {
+  problem.u = field([&](const Site& at) {
+    return 1e-3 * std::sin(plot.a(at) / 700) * (0.3 + std::cos(at.z / 20));
+  });
+  Solver solver = solve(problem);
+  const double first = kinetic_energy(solver);
+  advance(solver, hours * 3600);
+  return kinetic_energy(solver) / first;
+}
+
+/// Rest is of little use unless it is stable. Nothing damps this kick but the scheme, and the
+/// layers resolve the thermocline.
+TEST_P(Split, AKickDiesInAStratifiedBowl) {
   for_seeds(2, [](Dice& dice, int) {
     const Plot plot(GetParam(), dice, 400);
     Problem problem = bowl(plot, dice);
-    problem.u = field([&](const Site& at) {
-      return 1e-3 * std::sin(plot.a(at) / 700) * (0.3 + std::cos(at.z / 20));
-    });
-    Solver solver = start(problem);
-    const double first = kinetic_energy(solver);
-    advance(solver, 12 * 3600);
-    EXPECT_LT(kinetic_energy(solver), 4 * first);
+    problem.fractions = equal_layers(30);
+    EXPECT_LT(left_of_kick(problem, plot, 12), 1);
   });
+}
+
+/// Both act through faces whose depths differ, and neither may do work of its own.
+TEST(CalmSteps, GainNothingFromRotationOrDensity) {
+  Dice dice(702);
+  const Plot plot(Kind::grid, dice, 400);
+  Problem problem = bowl(plot, dice);
+  EXPECT_LT(left_of_kick(problem, plot, 96), 1);
+  problem.tracers.clear();
+  EXPECT_LT(left_of_kick(problem, plot, 96), 1);
 }
 
 TEST_P(Split, FlatsFloodAndDrainWithExactTracers) {

@@ -11,6 +11,8 @@
 namespace kinlay::input {
 namespace {
 
+constexpr double steep = 0.2;  // the usual limit of sigma models (Mellor, Oey and Ezer 1998)
+
 /// Each layer is thicker than the one above by the same factor.
 std::vector<double> read_graded_layers(Node& spec) {
   const auto count = spec.require("count", "30").count(solver::max_layers);
@@ -65,7 +67,6 @@ std::vector<double> read_fractions(Node& spec) {
 
 void note_false_currents(Context& context, const Node& vertical, const solver::Problem& problem) {
   constexpr double noticeable = 2e-3, share_of_waves = 0.02;
-  constexpr double steep = 0.2;  // the usual limit of sigma models (Mellor, Oey and Ezer 1998)
   constexpr std::string_view remedy = "use vertical = \"z\", or smaller cells";
   const solver::Stratification found = solver::survey_stratification(problem);
   if (found.false_speed > std::min(noticeable, share_of_waves * found.internal_speed) + 1e-9) {
@@ -84,6 +85,18 @@ void note_false_currents(Context& context, const Node& vertical, const solver::P
             "make false currents once heat stratifies the water; {}",
             100 * found.steepness, remedy));
   }
+}
+
+void note_sharp_thermocline(Context& context, const Node& vertical,
+                            const solver::Problem& problem) {
+  const solver::Stratification found = solver::survey_stratification(problem);
+  if (found.shallow_jump <= 0.5 || found.steepness <= steep) return;
+  context.note(
+      vertical,
+      fmt::format("{:.0f} % of the range in density lies between two of the top four layers; where "
+                  "the steep bed cuts those, false currents of cm/s can grow within days; make the "
+                  "top layers thinner",
+                  100 * found.shallow_jump));
 }
 
 void note_single_layers(Context& context, const Node& vertical, const solver::Problem& problem) {
@@ -123,8 +136,10 @@ void check_layers(Context& context, Node& root, const solver::Problem& problem) 
     root.table("scheme").find("local_steps")->fail("{}", refusal);
   if (const std::string refusal = solver::refusal_of_single_precision(problem); !refusal.empty())
     root.table("scheme").find("precision")->fail("{}", refusal);
-  (level ? note_single_layers : note_false_currents)(context, *root.table("mesh").find("vertical"),
-                                                     problem);
+  const Node& vertical = *root.table("mesh").find("vertical");
+  if (!level) return note_false_currents(context, vertical, problem);
+  note_single_layers(context, vertical, problem);
+  note_sharp_thermocline(context, vertical, problem);
 }
 
 }  // namespace kinlay::input

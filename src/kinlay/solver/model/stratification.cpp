@@ -69,8 +69,13 @@ Stratification survey_stratification(const Problem& problem) {
     if (site.depth > deepest.depth) deepest = site;
   });
   if (deepest.depth == 0) return found;
-  found.internal_speed =
-      internal_speed(model, profile_at(model, deepest, deepest.depth), deepest.depth);
+  const std::vector<double> profile = profile_at(model, deepest, deepest.depth);
+  found.internal_speed = internal_speed(model, profile, deepest.depth);
+  const auto [least, most] = std::ranges::minmax(profile);
+  for (int k = std::max(model.layers.count - 3, 1); k < model.layers.count && most > least; ++k) {
+    found.shallow_jump =
+        std::max(found.shallow_jump, std::abs(profile[k] - profile[k - 1]) / (most - least));
+  }
 
   struct Step {
     double height;

@@ -12,6 +12,8 @@ struct Stratification {
   mesh::Index worst_cell = mesh::none;
   /// The largest difference in depth between neighbours that are both deep, over their sum.
   double steepness = 0;
+  /// The most of the range in density that lies at one of the top three interfaces.
+  double shallow_jump = 0;
 };
 
 /// From the steepest faces and the deepest cell. All is zero if density does not vary.
