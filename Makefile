@@ -123,13 +123,16 @@ unit:
 	sh tools/kernel_symbols.sh build
 	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error
 
-# Clang instruments the code in two thirds of GCC's time.
+# Clang instruments the code in two thirds of GCC's time. Tests that only watch a disturbance for
+# thousands of steps reach no further code, and are left out.
+ENDURANCE := *Feed*:*.Drives*:*.AKick*:*.GainNothing*:*.RotationDoesNoWork*:*.ADisturbance*
 sanitize:
 	@CC=clang CXX=clang++ $(CONFIGURE) -B build-sanitize -DKINLAY_SANITIZE=ON -DKINLAY_TESTS=ON \
 	  -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1 -DKINLAY_MPI=OFF \
 	  -DKINLAY_INSTRUCTION_SETS=$(NATIVE)
 	@cmake --build build-sanitize -j $(JOBS)
-	KINLAY_TRIALS=1 ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure --no-tests=error
+	KINLAY_TRIALS=1 GTEST_FILTER='-$(ENDURANCE)' \
+	  ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure --no-tests=error
 
 product:
 	$(BIN)/pytest tests -m "not slow" -n $(JOBS) --dist loadfile -rs

@@ -294,6 +294,43 @@ TEST(SubgridMesh, SkewFacesFeedNoWaves) {
   EXPECT_LT(disturbance(solver), first);
 }
 
+TEST_P(SubgridInPlan, RotationDoesNoWork) {
+  Dice dice(1);
+  const Plot plot(GetParam(), dice, 10, true);
+  const Field ground = plot.ground(0, 0.5, dice);
+  Problem problem{plot.mesh};
+  problem.bed = field([&](const Site& at) { return ground.at(at, 0) - 1; });
+  problem.level = Field::constant(0);
+  problem.u = table(dice.values(problem.mesh.cells(), -1e-4, 1e-4));
+  problem.physics.coriolis = Field::constant(0.02);
+  add_terrain(problem, 2);
+  Solver solver = solve(problem);
+  const double first = disturbance(solver);
+  take_steps(solver, 2000);
+  EXPECT_LT(disturbance(solver), first);
+}
+
+/// Until the walls are felt, a current in the middle turns to the right at the rate f.
+TEST_P(SubgridInPlan, RotationTurnsACurrent) {
+  Dice dice(1);
+  Problem problem{GetParam() == Kind::grid ? grid(30, 30, 300, 300)
+                                           : mesh::Mesh(lattice(30, 30, 300, 300, dice, 0, 0.2))};
+  problem.bed = Field::constant(-1);
+  problem.level = Field::constant(0);
+  problem.u = Field::constant(0.01);
+  problem.physics.coriolis = Field::constant(0.05);
+  add_terrain(problem, 5);
+  Solver solver = solve(problem);
+  advance(solver, 20);
+  const Values u = read(solver, Quantity::u), v = read(solver, Quantity::v);
+  double along = 0, across = 0;
+  for (Index cell = 0; cell < problem.mesh.cells(); ++cell) {
+    const mesh::Point at = problem.mesh.centre(cell);
+    if (std::hypot(at.x - 150, at.y - 150) < 50) along += u[cell], across += v[cell];
+  }
+  EXPECT_NEAR(std::atan2(-across, along), 1, 0.05);
+}
+
 TEST(SubgridProblem, RefusesWhatItCannotDo) {
   Problem problem = walled(Kind::grid, 60);
   problem.level = Field::constant(1);

@@ -19,14 +19,23 @@ class Kick {
 
   /// Whatever has changed the cell's velocity since its faces last set it, and half a step's turn.
   void read_gain(Cell& cell) const {
-    cell.u = cell.gain = {};
+    cell.u = cell.gain = cell.turn = {};
     if (!cell.wet) return;
     cell.u = read_velocity(model_, cell, planes_.subgrid.seen);
     cell.gain = read_velocity(model_, cell, StatePlanes::velocity) - cell.u;
     if (planes_.coriolis == off) return;
-    const Vec2 u = cell.u + cell.gain;
+    // Rotation does no work if the faces give their flow, and take its turn, by the same offsets.
+    Vec2 flow{};
+    double depth = 0;
+    for (int k = 0; k < std::ssize(cell.sides); ++k) {
+      const Side& side = cell.sides[k];
+      flow += (side.shape->link * side.still.depth * cell[planes_.subgrid.outflow + k]) *
+              side.shape->offset;
+      depth += 0.5 * side.shape->weight * side.still.depth;
+    }
+    const Vec2 u = (1 / std::max(depth, cell.h)) * flow + cell.gain;
     const double angle = half_dt_ * cell[planes_.coriolis];
-    cell.gain += (std::cos(angle) - 1) * u + std::sin(angle) * to_the_right(u);
+    cell.turn = (std::cos(angle) - 1) * u + std::sin(angle) * to_the_right(u);
   }
 
   /// From left to right.
@@ -52,6 +61,10 @@ class Kick {
     if (face.skew != 0) rise -= face.skew * between(left.gradient, right.gradient).y;
     double push = inertia * old + between(left.gain, right.gain).x -
                   half_dt_ * model_.gravity * rise * side.shape->per_gap;
+    if (planes_.coriolis != off) {
+      push += side.shape->per_gap *
+              (dot(left.turn, side.shape->offset) - dot(right.turn, side.back->shape->offset));
+    }
 
     double linear = inertia;
     if (planes_.wind != off) {

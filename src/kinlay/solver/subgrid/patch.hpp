@@ -78,6 +78,7 @@ struct Cell {
   double unit_speed = 0;  ///< their mean, on a friction slope of 1
 
   Vec2 u{}, gain{};     ///< its velocity, and what its faces are yet to take up
+  Vec2 turn{};          ///< what rotation adds in half a step
   double scale = 1;     ///< on its outflow
   double throttle = 1;  ///< on it too, so that it is not emptied
   double wanted = 0;    ///< m3 that would leave it in this step, were there enough

@@ -106,7 +106,7 @@ void join_neighbours(Cell& cell) {
   cell.fit_gradient = scheme::floored_inverse(spread, least_spread);
 }
 
-void find_sloping_water(Cell& cell) {
+void find_sloping_water(Cell& cell, bool turns) {
   constexpr double round_off = 1e-12;  // of a level, m
   const Vec2 prior = cell.gradient;    // the held slope
   const Slope level = slope_of(
@@ -116,7 +116,8 @@ void find_sloping_water(Cell& cell) {
       },
       prior);
   // A level that little water joins to this one can differ freely, and says little of the slope.
-  double weakest = 1;
+  // With rotation, any fitted slope would feed steady eddies, which nothing damps.
+  double weakest = turns ? 0 : 1;
   for (const Side& side : cell.sides)
     weakest = std::min(weakest, side.other == nullptr ? 1 : side.joined);
   cell.gradient = prior + std::sqrt(weakest) * (level.gradient - prior);
@@ -144,7 +145,7 @@ void find_sloping_water(Cell& cell) {
 }
 
 /// A dry cell comes to life when water may pass to it.
-void list_live(Patch& patch) {
+void list_live(Patch& patch, bool turns) {
   for (Cell* cell : patch.live) cell->live = false;
   patch.live.clear();
   patch.live_faces.clear();
@@ -152,7 +153,7 @@ void list_live(Patch& patch) {
     if (cell.ring == 2 || std::exchange(cell.live, true)) return;
     patch.live.push_back(&cell);
     join_neighbours(cell);
-    if (cell.wet) find_sloping_water(cell);
+    if (cell.wet) find_sloping_water(cell, turns);
   };
   for (Cell* cell : patch.wet) include(*cell);
   for (const Marked& marked : patch.boundaries) include(*marked.cell);
@@ -191,7 +192,7 @@ void list_live(Patch& patch) {
       for (const Side& side : ahead.sides) side.table.prefetch();
       find_still_water(*patch.wet[k]);
     }
-    list_live(patch);
+    list_live(patch, model.state.coriolis != off);
   }
   if (first) return;
   for (Cell* cell : patch.wet) {
