@@ -49,7 +49,8 @@ class CalmCells {
     force += per_depth_ * (wind - law.coefficient(norm(start)) * start);
     if (planes_.coriolis != off) {
       // It acts through the faces, so it does no work only on the flow that the faces pass.
-      const Velocity passed = gathered([&](int side) { return face_mean(StatePlanes::velocity, side); });
+      const Velocity passed =
+          gathered([&](int side) { return face_mean(StatePlanes::velocity, side); });
       force += cells_.state[planes_.coriolis] * to_the_right(passed);
     }
     // Faces take this part as it is. Smoothed, its work would not be what the water gives up.
@@ -167,9 +168,8 @@ class CalmCells {
   template <class Outward>
   Velocity gathered(Outward outward) const {
     Velocity sum{};
-    cells_.each_side([&](int side) {
-      sum += cells_.along_normal(planes_, depth_[side] * outward(side), side);
-    });
+    cells_.each_side(
+        [&](int side) { sum += cells_.along_normal(planes_, depth_[side] * outward(side), side); });
     return (0.5 * per_depth_) * sum;
   }
 

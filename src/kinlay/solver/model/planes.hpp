@@ -46,8 +46,8 @@ struct CalmPlanes {
   /// The baroclinic part of the force as the east and the north face feel it. That of the last step
   /// follows.
   int baroclinic = off;
-  int supply = off;                  ///< of rain and sources, m/s
-  int velocity = off;                ///< at the end of the step
+  int supply = off;    ///< of rain and sources, m/s
+  int velocity = off;  ///< at the end of the step
   FaceField stiffness, last_outflow;
   FaceField
       excess;  ///< of the last outflow over that of the two cells' mean; it lasts between steps

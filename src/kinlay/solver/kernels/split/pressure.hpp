@@ -85,7 +85,8 @@ inline void find_level_pressures(const Model& model, const Cells& cells, const S
 /// Fills each layer's acceleration less the depth mean's, and returns the depth mean's. `mean`
 /// takes each face's difference in pressure, averaged over its depth.
 KINLAY_STAGE inline Velocity find_pressure_force(const Model& __restrict model, const Cells& cells,
-                                                 const Sides& sides, Velocity* force, Around<Pack>& mean) {
+                                                 const Sides& sides, Velocity* force,
+                                                 Around<Pack>& mean) {
   const CutLayers<Pack>& own = sides.own;
   Differences<Cells> to;
   if (model.level_layers) {
