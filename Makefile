@@ -25,6 +25,8 @@ CXX_FILES = $(shell find app benchmarks python src tests -name '*.[ch]pp')
 # The widest instruction set of this machine.
 NATIVE = $(shell grep -qsw avx512vl /proc/cpuinfo && echo avx512 || \
   { grep -qsw avx2 /proc/cpuinfo && echo avx2; } || echo portable)
+# Those that it can run.
+RUNNABLE = $(if $(filter avx512,$(NATIVE)),all,portable$(if $(filter avx2,$(NATIVE)),;avx2))
 # Makes the targets that follow it side by side, so that downloads overlap compilation.
 TOGETHER := --no-print-directory -j3
 
@@ -46,7 +48,7 @@ demo:
 
 test:
 	@$(APT) $(APT_BUILD) $(APT_PYTHON) $(APT_TEST)
-	@$(MAKE) $(TOGETHER) compile .venv/test.txt browser TESTS=ON
+	@$(MAKE) $(TOGETHER) compile .venv/test.txt browser TESTS=ON SETS='$(RUNNABLE)'
 	@$(MAKE) --no-print-directory -j1 lint tidy unit sanitize product
 
 validate:
@@ -96,8 +98,9 @@ clean:
 
 # The program and the extension come from one build, which the environment points into.
 TESTS := OFF
+SETS := all
 compile: .venv/build.txt
-	@$(CONFIGURE) -B build -DKINLAY_INSTRUCTION_SETS=all -DKINLAY_TESTS=$(TESTS) \
+	@$(CONFIGURE) -B build -DKINLAY_INSTRUCTION_SETS='$(SETS)' -DKINLAY_TESTS=$(TESTS) \
 	  -DKINLAY_PYTHON=ON -DPython_EXECUTABLE=$(BIN)/python $(CMAKE_FLAGS)
 	@MAKEFLAGS= cmake --build build -j $(JOBS)
 	@echo "$(CURDIR)/build/python" > \
