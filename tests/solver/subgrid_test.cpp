@@ -278,16 +278,22 @@ TEST(SubgridBoundaries, ARatingCurveAndAStateSetTheirFlows) {
   EXPECT_NEAR(read(shooting, Quantity::u)[5], 5, 0.05);
 }
 
+/// Its bed lies about 1 m under level 0, with bumps within the cells.
+Problem bumpy_pond(const Plot& plot, Dice& dice) {
+  const Field ground = plot.ground(0, 0.5, dice);
+  Problem problem{plot.mesh};
+  problem.bed = field([ground](const Site& at) { return ground.at(at, 0) - 1; });
+  add_terrain(problem, 2);
+  return problem;
+}
+
 /// Where the step is short for most cells, as it is on any mesh that has a few small ones.
 TEST(SubgridMesh, SkewFacesFeedNoWaves) {
   Dice dice(1);
   const Plot plot(Kind::triangles, dice, 10, true);
-  const Field ground = plot.ground(0, 0.5, dice);
-  Problem problem{plot.mesh};
-  problem.bed = field([&](const Site& at) { return ground.at(at, 0) - 1; });
+  Problem problem = bumpy_pond(plot, dice);
   problem.level = table(dice.values(problem.mesh.cells(), -1e-4, 1e-4));
   problem.numerics.cfl = 0.1;
-  add_terrain(problem, 2);
   Solver solver = solve(problem);
   const double first = disturbance(solver);
   take_steps(solver, 2500);
@@ -297,13 +303,10 @@ TEST(SubgridMesh, SkewFacesFeedNoWaves) {
 TEST_P(SubgridInPlan, RotationDoesNoWork) {
   Dice dice(1);
   const Plot plot(GetParam(), dice, 10, true);
-  const Field ground = plot.ground(0, 0.5, dice);
-  Problem problem{plot.mesh};
-  problem.bed = field([&](const Site& at) { return ground.at(at, 0) - 1; });
+  Problem problem = bumpy_pond(plot, dice);
   problem.level = Field::constant(0);
   problem.u = table(dice.values(problem.mesh.cells(), -1e-4, 1e-4));
   problem.physics.coriolis = Field::constant(0.02);
-  add_terrain(problem, 2);
   Solver solver = solve(problem);
   const double first = disturbance(solver);
   take_steps(solver, 2000);
