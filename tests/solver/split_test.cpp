@@ -6,6 +6,12 @@
 namespace kinlay::testing {
 namespace {
 
+/// A warning fails the test.
+Solver start(const Problem& problem, int threads = 1) {
+  const auto fail = [](const std::string& message) { ADD_FAILURE() << message; };
+  return Solver(problem, {.threads = threads, .warn = fail});
+}
+
 class Split : public ::testing::TestWithParam<Kind> {
  protected:
   template <class Check>
@@ -15,11 +21,6 @@ class Split : public ::testing::TestWithParam<Kind> {
       Dice dice(700 + seed);
       check(dice, seed);
     }
-  }
-
-  static Solver start(const Problem& problem, int threads = 1) {
-    const auto fail = [](const std::string& message) { ADD_FAILURE() << message; };
-    return Solver(problem, {.threads = threads, .warn = fail});
   }
 
   static Vertical alternating(int seed) { return seed % 2 == 0 ? Vertical::sigma : Vertical::z; }
@@ -43,7 +44,7 @@ double left_of_kick(Problem problem, const Plot& plot, double hours) {
   problem.u = field([&](const Site& at) {
     return 1e-3 * std::sin(plot.a(at) / 700) * (0.3 + std::cos(at.z / 20));
   });
-  Solver solver = solve(problem);
+  Solver solver = start(problem);
   const double first = kinetic_energy(solver);
   advance(solver, hours * 3600);
   return kinetic_energy(solver) / first;
